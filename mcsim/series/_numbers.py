@@ -1,0 +1,115 @@
+"""Numbers as people write them: decimal commas, thousands separators, signs and units."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from mcsim._errors import DataError
+from mcsim.series._cells import first_cell, is_missing, matches
+
+_UNIT = "[$€£¥%]"
+_GAP = "[ '’\u00a0\u202f\u2009]"
+
+
+def _magnitude(decimal: str, thousands: str) -> str:
+    grouped = (
+        rf"[1-9]\d{{0,2}}(?:(?:[{thousands}]|{_GAP})\d{{3}})+"
+        rf"|[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"  # Indian: 12,34,567
+    )
+    digits = rf"(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return rf"(?:{digits})(?:[ed][-+]?\d+)?|inf|infinity|∞"
+
+
+def _decorated(magnitude: str) -> str:
+    bare = rf"(?:{_UNIT}{_GAP}?)?(?:{magnitude})(?:{_GAP}?{_UNIT})?"
+    return rf"'?(?:(?:{_UNIT}{_GAP}?)?[-+−–]?{bare}|{_UNIT}?\({bare}\)|{bare}-)"
+
+
+_NUMBER = {".": _decorated(_magnitude(".", ",")), ",": _decorated(_magnitude(",", "."))}
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+def decimal_mark(option: str | None) -> str | None:
+    """The character that --decimal names."""
+    if option is None:
+        return None
+    for mark, name in _MARK_NAMES.items():
+        if option.lower().replace("dot", "point") in (mark, name):
+            return mark
+    raise DataError(f"--decimal takes point or comma, not {option!r}.")
+
+
+def is_number(cells: pd.Series) -> np.ndarray:
+    return matches(cells, "|".join(_NUMBER.values()))
+
+
+def detect_decimal(cells: pd.Series, others: Iterable[pd.Series], point_is_usual: bool) -> str:
+    """The column's decimal mark. The file's other columns settle a case such as 1,234."""
+    point, comma = _evidence(cells)
+    if point.any() and comma.any():
+        raise DataError(
+            f"Column {cells.name!r} mixes decimal points ({first_cell(cells, point)}) and decimal "
+            f"commas ({first_cell(cells, comma)}). Write its numbers one way, or name the mark "
+            "with --decimal point or --decimal comma."
+        )
+    if point.any() or comma.any():
+        return "." if point.any() else ","
+    doubtful = matches(cells, r".*\d[.,]\d{3}.*") & is_number(cells)
+    if not doubtful.any():
+        return "."
+    # 998 beside 1.002 suggests thousands even where a point is usually decimal.
+    if point_is_usual and not matches(cells, r".*\d,\d.*|-?\d{3}").any():
+        return "."
+    shown = {
+        mark
+        for other in others
+        for mark, seen in zip(".,", _evidence(other), strict=True)
+        if seen.any()
+    }
+    if len(shown) == 1:
+        return shown.pop()
+    raise DataError(
+        f"Column {cells.name!r} is ambiguous: {first_cell(cells, doubtful)} has either a decimal "
+        "mark or a thousands separator. Name the decimal mark with --decimal point or "
+        "--decimal comma."
+    )
+
+
+def _evidence(cells: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """The cells that are numbers only with a decimal point, and only with a decimal comma."""
+    point, comma = matches(cells, _NUMBER["."]), matches(cells, _NUMBER[","])
+    return point & ~comma, comma & ~point
+
+
+def parse_numbers(cells: pd.Series, decimal: str) -> pd.Series:
+    """The cells as floats, with NaN for those that mark a missing value."""
+    present = cells[~is_missing(cells)]
+    wrong = ~matches(present, _NUMBER[decimal])
+    if wrong.any():
+        fix = "Correct the cell, or empty it to mark a missing value."
+        if is_number(present[wrong])[0]:
+            fix = f"The decimal mark in use is the {_MARK_NAMES[decimal]}: check --decimal."
+        raise DataError(
+            f"Column {cells.name!r} has {first_cell(present, wrong)}, which is not a number. {fix}"
+        )
+    percent = matches(present, ".*%.*")
+    if percent.any() and not percent.all():
+        raise DataError(
+            f"Column {cells.name!r} mixes percentages ({first_cell(present, percent)}) and plain "
+            f"numbers ({first_cell(present, ~percent)}). Write its numbers one way."
+        )
+    plain = present.str.replace("," if decimal == "." else ".", "").str.replace(decimal, ".")
+    if not matches(plain, r"-?[\d.]+(?:e[-+]?\d+)?").all():
+        for pattern, replacement in (
+            (rf"{_UNIT}|{_GAP}|^\+", ""),
+            (r"^\((.*)\)$", r"-\1"),
+            (r"^(.*)-$", r"-\1"),
+            ("[−–]", "-"),
+            ("[dD]", "e"),
+            ("∞", "inf"),
+        ):
+            plain = plain.str.replace(pattern, replacement, regex=True)
+    values = np.asarray(pa.array(plain).cast(pa.float64()))
+    return pd.Series(values, index=present.index, name=cells.name).reindex(cells.index)
