@@ -4,10 +4,9 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +15,7 @@ import pyarrow as pa
 
 from mcsim._errors import DataError
 from mcsim._text import decode
-from mcsim.series._cells import TEXT, as_cells
+from mcsim.series._cells import TEXT, as_cells, matches
 from mcsim.series._dates import is_date
 from mcsim.series._numbers import is_number
 
@@ -28,7 +27,7 @@ _SAMPLE_LINES = 300
 @dataclass(frozen=True)
 class Grid:
     cells: pd.DataFrame  # trimmed text; rows count from 1 and columns from 0
-    delimiter: str | None = None
+    delimiter: str | None = None  # None for a format that stores numbers as numbers
     has_header: bool = False  # the format itself says that row 0 holds the names
     notes: tuple[str, ...] = ()
 
@@ -50,6 +49,11 @@ def read_grid(path: Path, sheet: str | None, decimal: str | None, encoding: str 
     if raw.startswith(b"PAR1"):
         return _parquet(raw, decimal or ".")
     return _text(raw, decimal, encoding)
+
+
+def _columns(rows: list[tuple[str, ...]]) -> Iterator[list[str]]:
+    for column in range(max(map(len, rows), default=0)):
+        yield [row[column] if column < len(row) else "" for row in rows]
 
 
 def _frame(columns: Iterable[Sequence[str] | pd.Series], first_row: int = 1) -> pd.DataFrame:
@@ -87,7 +91,7 @@ def _text(raw: bytes, decimal: str | None, encoding: str | None) -> Grid:
         raise DataError(f"A quotation mark in row {len(rows) + 1} is never closed.")
     guessed = used in ("cp1252", "latin-1")
     notes = (f"text taken as {used}",) if guessed else ()
-    return Grid(_frame(zip_longest(*rows, fillvalue="")), delimiter, notes=notes)
+    return Grid(_frame(_columns(rows)), delimiter, notes=notes)
 
 
 def _split(text: str, delimiter: str) -> list[tuple[str, ...]]:
@@ -101,46 +105,48 @@ def _split(text: str, delimiter: str) -> list[tuple[str, ...]]:
 
 
 def _detect_delimiter(text: str, decimal: str | None) -> str:
-    """The delimiter that leaves most of the text in cells that are numbers or dates."""
-    lines = [line[:5000] for line in text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line]
+    """The delimiter that leaves most digits in cells that are numbers or dates."""
+    lines = [line[:5000] for line in text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]]
+    whole = as_cells(filter(None, map(str.strip, lines)))
+    if 2 * is_number(whole).sum() >= matches(whole, r".*\d.*").sum() > 0:
+        return _one_column_or_more(whole, decimal)
 
     def understood(delimiter: str) -> int:
         cells = as_cells(
             cell.strip() for line in lines for row in _split(line, delimiter) for cell in row
         )
+        # Counting digits, not cells, gives nothing for splitting 1,5 or Jan 2024 in two.
         return cells[is_number(cells) | is_date(cells)].str.count(r"\d").sum()
 
-    # Counting digits, not cells, gives nothing for splitting 1,5 or Jan 2024 in two.
-    best = max(_DELIMITERS, key=understood)
-    if best != "\t" or any("\t" in line.strip() for line in lines):
-        return best
-    return _one_column_or_more(as_cells(line.strip() for line in lines), decimal)
+    return max(_DELIMITERS, key=understood)
 
 
 def _one_column_or_more(lines: pd.Series, decimal: str | None) -> str:
-    """Lines such as 3,98 or 120 450 are either one number or two columns."""
+    """Lines such as 3,98 or 120 450 are either one number or several columns."""
     numeric = is_number(lines)
-    above = lines.iloc[: np.argmax(numeric)].tolist() if numeric.any() else []
-    numbers = lines[numeric]
-    for delimiter in (",", " "):
-        pieces = numbers.str.count(delimiter) + 1
-        if numbers.empty or pieces.min() == 1 or decimal == ",":
-            continue
-        if above and len(_split(above[-1] or "-", delimiter)[0]) != pieces.max():
-            continue
-        if delimiter == "," and (above or decimal):
+    numbers, first = lines[numeric], int(np.argmax(numeric))
+    header = lines.iloc[first - 1] if first else ""
+    commas, spaces = numbers.str.count(","), numbers.str.count(" ")
+    if commas.any() and decimal != ",":
+        if header and len(_split(header, ",")[0]) > commas.max():
             return ","
-        if delimiter == "," or not decimal:
+        # Under one name the lines are numbers, unless they count up as years would.
+        leading = pd.to_numeric(numbers.str.replace(",.*", "", regex=True), errors="coerce")
+        counting = len(numbers) > 2 and set(leading.diff().iloc[1:]) in ({1}, {-1})
+        if commas.all() and (counting or not header):
+            if decimal:
+                return ","
             raise DataError(
-                f"The line {numbers.iloc[0]!r} is either one number or several columns. "
-                + (
-                    "Use --decimal comma for decimal commas or --decimal point for columns. "
-                    "For thousands separators, also add a first line with the column's name."
-                    if delimiter == ","
-                    else "Use --decimal point for one number, or put commas between columns."
-                )
+                f"The line {numbers.iloc[0]!r} is either one number or several columns. Use "
+                "--decimal comma for decimal commas or --decimal point for columns. For "
+                "thousands separators, add a first line with the column's name."
             )
-    return "\t"
+    elif spaces.all() and not decimal and len(header.split()) in (0, spaces.max() + 1):
+        raise DataError(
+            f"The line {numbers.iloc[0]!r} is either one number or several columns. Use "
+            "--decimal point for one number, or put commas between the columns."
+        )
+    return next((delimiter for delimiter in ";|" if delimiter in header), "\t")
 
 
 def _workbook(raw: bytes, sheet: str | None, decimal: str) -> Grid:
@@ -159,7 +165,7 @@ def _workbook(raw: bytes, sheet: str | None, decimal: str) -> Grid:
                 for page in book.worksheets:
                     page.reset_dimensions()  # some programs record too small a size
                     rows = [tuple(map(spell, row)) for row in page.values]
-                    sheets[page.title] = _frame(zip_longest(*rows, fillvalue=""))
+                    sheets[page.title] = _frame(_columns(rows))
     except Exception:  # a damaged workbook raises zip, XML, key and value errors alike
         raise DataError(
             "This is a zip archive or a damaged workbook. Unpack it, or save it as xlsx or CSV."

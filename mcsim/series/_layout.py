@@ -16,6 +16,7 @@ DATE_NAME = r"(?:observation[_ ]?)?date|datum|fecha|date[_ ]?time|timestamp|time
 YEAR_NAME = "year|yr|jahr|ann[eé]e|año"
 TIME_NAME = f"{DATE_NAME}|{YEAR_NAME}|time|period|quarter|month|week|day|yyyymm(?:dd)?"
 _SUMMARY = r"(?:grand )?(?:totals?|sum|summe|gesamt|mean|average|median|min|max|count|std)\b.*"
+_MISTYPED = r"(?:\pL+ )?\S?\pN*[.,．]\pN\S*|\S?\pN+\S?|#\S+[!?]"
 
 
 @dataclass(frozen=True)
@@ -75,12 +76,14 @@ def find_table(grid: Grid) -> Table:
 
 
 def _date_column(cells: pd.DataFrame, numbers: pd.DataFrame) -> int | None:
-    """The column with most distinct dates. A lone date in a title does not make one."""
-    sample = cells.iloc[:: len(cells) // 2000 + 1]
+    """The column with most distinct dates beside numbers."""
+    rows = np.flatnonzero(numbers.any(axis=1))
+    rows = rows[:: len(rows) // 2000 + 1]
+    sample = cells.iloc[rows]
     distinct = {}
     for column in cells:
         dates = sample[column][is_date(sample[column])]
-        if len(dates) > max(numbers[column].mean() * len(sample), len(sample) // 10):
+        if len(dates) > max(numbers[column].iloc[rows].sum(), len(rows) // 10):
             distinct[column] = dates.nunique()
     return max(distinct, key=distinct.__getitem__, default=None)
 
@@ -88,8 +91,6 @@ def _date_column(cells: pd.DataFrame, numbers: pd.DataFrame) -> int | None:
 def _dated_extent(labels: pd.Series, has_number: np.ndarray) -> tuple[int, int]:
     dated = is_date(labels)
     data = np.flatnonzero(dated & has_number)
-    if not len(data):
-        raise DataError("There are no values: no row has both a date and a number.")
     # A number beside a mistyped or absent date must raise an error, not pass for a title.
     doubtful = has_number & matches(labels, r"|.*\d.*") & ~matches(labels, _SUMMARY)
     doubtful[0] &= matches(labels.iloc[:1], r"\d.*")[0]
@@ -99,14 +100,17 @@ def _dated_extent(labels: pd.Series, has_number: np.ndarray) -> tuple[int, int]:
 def _undated_extent(cells: pd.DataFrame, numbers: pd.DataFrame) -> tuple[int, int]:
     counts = numbers.sum()
     key = counts.index[2 * counts > counts.max()][0]
-    gap = is_missing(cells[key])
-    data = numbers[key].to_numpy() | (gap & numbers.any(axis=1).to_numpy())
+    gap, has_number = is_missing(cells[key]), numbers.any(axis=1).to_numpy()
+    data = numbers[key].to_numpy() | (gap & has_number)
     summary = np.any([matches(cells[column], _SUMMARY) for column in cells], axis=0)
-    if (data & ~summary).any():
-        data &= ~summary
-    empty = np.all([is_missing(cells[column]) for column in cells], axis=0)
-    mistyped = matches(cells[key], r"[-+]?\d*[.,]\d\S*|[-+]?\d+\S?") & ~summary
-    first, stop = _widen(np.flatnonzero(data), empty | mistyped)
+    summary[: np.argmax(data) + 1] = False  # a summary needs data above it
+    data &= ~summary
+    # A mistyped first or last value must raise an error, not pass for a header or footer.
+    doubtful = matches(cells[key], _MISTYPED) | (has_number & matches(cells[key], r"\d.*"))
+    doubtful[0] &= matches(cells[key].iloc[:1], r"[-+]?\d*[.,]\d\S*")[0]
+    if len(cells.columns) == 1:
+        doubtful |= gap
+    first, stop = _widen(np.flatnonzero(data), doubtful & ~summary)
     # pandas heads an unnamed series with ",0".
     return first + (cells.iloc[first].tolist() == ["", "0"]), stop
 

@@ -45,7 +45,7 @@ def is_number(cells: pd.Series) -> np.ndarray:
     return matches(cells, "|".join(_NUMBER.values()))
 
 
-def detect_decimal(cells: pd.Series, others: Iterable[pd.Series], point_is_usual: bool) -> str:
+def detect_decimal(cells: pd.Series, others: Iterable[pd.Series], delimiter: str | None) -> str:
     """The column's decimal mark. The file's other columns settle a case such as 1,234."""
     point, comma = _evidence(cells)
     if point.any() and comma.any():
@@ -59,9 +59,12 @@ def detect_decimal(cells: pd.Series, others: Iterable[pd.Series], point_is_usual
     doubtful = matches(cells, r".*\d[.,]\d{3}.*") & is_number(cells)
     if not doubtful.any():
         return "."
-    # 998 beside 1.002 suggests thousands even where a point is usually decimal.
-    if point_is_usual and not matches(cells, r".*\d,\d.*|-?\d{3}").any():
-        return "."
+    if not matches(cells, r".*\d,\d.*").any():
+        # A point is decimal unless the file suggests otherwise: by semicolons, or by 998 beside
+        # 1.002 where commas are free to be the decimal mark.
+        crosses_thousand = delimiter not in (None, ",") and matches(cells, r"-?\d{3}").any()
+        if delimiter != ";" and not crosses_thousand:
+            return "."
     shown = {
         mark
         for other in others

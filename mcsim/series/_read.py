@@ -83,7 +83,7 @@ def read_series(
         rows = timeline.between(start, end, date_order)
         found = pd.DataFrame(
             {
-                term.column: _numbers(table, term.column, rows, decimal, grid.delimiter != ";")
+                term.column: _numbers(table, term.column, rows, decimal, grid.delimiter)
                 for term in terms
             }
         )
@@ -201,11 +201,11 @@ def _check_distinct(terms: list[_Term]) -> None:
 
 
 def _numbers(
-    table: Table, column: int, rows: pd.Index, decimal: str | None, point_is_usual: bool
+    table: Table, column: int, rows: pd.Index, decimal: str | None, delimiter: str | None
 ) -> pd.Series:
     cells = table.cells(column)
     others = (table.body[other] for other in table.numeric if other != column)
-    decimal = decimal or detect_decimal(cells, others, point_is_usual)
+    decimal = decimal or detect_decimal(cells, others, delimiter)
     cells = cells.loc[rows]
     values = parse_numbers(cells, decimal)
     if values.isna().all():

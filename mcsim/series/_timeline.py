@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim._errors import DataError
-from mcsim.series._cells import counted, first_cell, is_missing, matches
+from mcsim.series._cells import TEXT, counted, first_cell, is_missing, matches
 from mcsim.series._dates import parse_bound, parse_dates
 from mcsim.series._layout import DATE_NAME, TIME_NAME, YEAR_NAME, Table
 
@@ -35,7 +35,6 @@ class Timeline:
             return self.rows
         if self.dates is None:
             raise DataError("--start and --end need dates, and no column holds any.")
-        opens = closes = self.dates
         if isinstance(self.dates, pd.PeriodIndex):
             opens, closes = self.dates.asfreq("s", "start"), self.dates.asfreq("s", "end")
         else:
@@ -77,11 +76,10 @@ def gap_notes(dates: pd.Index) -> list[str]:
 def find_timeline(table: Table, order: str | None) -> Timeline:
     rows = table.body.index
     cells, columns = _date_cells(table)
-    if cells is None:
-        dates, notes = None, []
+    dates, notes = (None, []) if cells is None else parse_dates(cells, order)
+    if dates is None:
         columns, backwards = _counter(table)
     else:
-        dates, notes = parse_dates(cells, order)
         backwards = _is_newest_first(dates, cells)
         dates = dates[:: -1 if backwards else 1].rename("date")
         columns += [column for column in table.numeric if _counts_rows(table, column)]
@@ -101,6 +99,11 @@ def _date_cells(table: Table) -> tuple[pd.Series | None, list[int]]:
     quarters = _named(table, "quarter|qtr|quartal|trimestre")[:1]
     months = _named(table, "month|mon|monat|mois|mes")[:1]
     days = _named(table, "day|tag|jour")[:1]
+    # Q and M also name output and money, so they are dates only where the years need them.
+    if years and not quarters + months and table.date_column is None:
+        repeats = not body[years[0]].is_unique
+        quarters = [i for i in _named(table, "q") if repeats and matches(body[i], "[1-4]").all()]
+        months = [i for i in _named(table, "m") if repeats and matches(body[i], r"\d\d?").all()]
     parts = years + quarters + months + days
     if table.date_column is not None:
         cells = body[table.date_column]
@@ -133,6 +136,11 @@ def _date_cells(table: Table) -> tuple[pd.Series | None, list[int]]:
                 cells = body[column].str.replace(f"^{pattern}$", spelling, regex=True)
                 if table.names[column] or _is_monotonic(cells):
                     return cells, [column]
+    for column in _named(table, DATE_NAME):
+        # Smaller day numbers alone could as well be Stata's, which count from 1960.
+        if matches(body[column], r"\d{5}").all() and 25569 <= int(body[column].max()) < 55000:
+            days = np.datetime64("1899-12-30") + body[column].to_numpy(dtype=int)
+            return pd.Series(days.astype(str), index=body.index, dtype=TEXT), [column]
     # Ignoring dates that cannot be read would hide a file that runs newest first.
     for column in _named(table, f"{DATE_NAME}|{YEAR_NAME}"):
         if not is_missing(body[column]).all() and not _is_monotonic(_plain(body[column])):
@@ -157,7 +165,7 @@ def _counts_rows(table: Table, column: int) -> bool:
     values = _plain(table.body[column])
     if column in _named(table, TIME_NAME):
         return _is_monotonic(values)
-    return set(np.diff(values)) in ({1}, {-1})
+    return set(values.diff().iloc[1:]) in ({1}, {-1})
 
 
 def _counter(table: Table) -> tuple[list[int], bool]:
