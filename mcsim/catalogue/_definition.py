@@ -1,0 +1,132 @@
+"""A process, law or statistic as the rest of mcsim sees it."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+from mcsim.catalogue._parameters import REQUIRED, Parameter, argument_names, read_parameters
+from mcsim.kernels._fingerprint import fingerprint
+
+Kind = Literal["process", "law", "statistic"]
+Tail = Literal["right", "left", "both"]
+
+#: Arguments that the engine supplies by name.
+SUPPLIED = frozenset({"n", "rng", "normals", "out"})
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """Lane work that statistics share: it runs once a series for each set of its options.
+
+    The function takes the series first and fills `out`, a block of `rows` rows.
+    """
+
+    function: Callable
+    rows: Any
+    uses: Mapping[str, "Step"] = field(default_factory=dict)
+
+    @cached_property
+    def code(self) -> str:
+        return fingerprint(self.function)
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    """A field typed Any is a hook: a constant, or a function of the options and `n` by name."""
+
+    kind: Kind
+    name: str
+    function: Callable
+    lanes: bool = False
+    builtin: bool = False
+    description: str = ""
+    #: Checks options together and returns more arguments for the function, such as tables.
+    prepare: Callable | None = None
+    #: Arguments that are set here, so that one kernel can serve several names.
+    fixed: Mapping[str, Any] = field(default_factory=dict)
+    #: More series that a process fills or a statistic reads. One that is unused has no rows.
+    channels: tuple[str, ...] = ()
+
+    # Processes
+    #: How many values before the first observation the statistics see.
+    presample: Any = 0
+    #: Values for the options that statistics list in `inherits`.
+    exports: Any = None
+
+    # Statistics
+    #: "" is the statistic itself, and "x_se" (or "se") the standard error of "x" (or "").
+    outputs: Any = ("",)
+    #: None for an estimator.
+    tail: Tail | None = None
+    null: Any = None
+    #: Named alternatives to `null`.
+    critical_values: Mapping[str, Any] = field(default_factory=dict)
+    #: The null and the alternative in words.
+    hypotheses: Any = None
+    #: A process under the null, for Monte Carlo p-values and critical values.
+    null_process: Any = None
+    #: For each output, a process parameter's name or a function of the process's parameters.
+    truth: Mapping[str, Any] = field(default_factory=dict)
+    min_length: Any = 1
+    uses: Mapping[str, Step] = field(default_factory=dict)
+    inherits: tuple[str, ...] = ()
+    #: Channels that the statistic cannot do without.
+    needs: tuple[str, ...] = ()
+    #: Gives a fit's residuals and their variance from `y`, `estimates` and the options.
+    residuals: Callable | None = None
+    #: Other names under which `mcsim fit` knows an estimator.
+    models: tuple[str, ...] = ()
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        found = list(self.uses.values())
+        for step in found:
+            found.extend(step.uses.values())
+        return found
+
+    @cached_property
+    def data_names(self) -> tuple[str, ...]:
+        """The leading arguments, which carry data whatever they are called."""
+        return argument_names(self.function)[: 2 if self.kind == "law" else 1]
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        taken = {*SUPPLIED, *self.fixed, *self.channels, *self.uses}
+        taken.update(name for step in self.steps for name in step.uses)
+        found = read_parameters(self.prepare) if self.prepare else {}
+        sources = [(self.function, len(self.data_names)), *((s.function, 1) for s in self.steps)]
+        for function, skipped in sources:
+            for name, parameter in list(read_parameters(function).items())[skipped:]:
+                # Beside `prepare`, an argument without a default is one that it returns.
+                if not (self.prepare and parameter.default is REQUIRED):
+                    found.setdefault(name, parameter)
+        return {name: parameter for name, parameter in found.items() if name not in taken}
+
+    @property
+    def summary(self) -> str:
+        text = self.description or inspect.getdoc(self.function) or ""
+        return " ".join(text.split("\n\n")[0].split())
+
+    def fingerprints(self) -> tuple[str, str]:
+        """Digests of the function alone, and of all the code that shapes its values."""
+        return self._builtin_fingerprints if self.builtin else self._fingerprints()
+
+    @cached_property
+    def _builtin_fingerprints(self) -> tuple[str, str]:
+        return self._fingerprints()
+
+    def _fingerprints(self) -> tuple[str, str]:
+        kernel = fingerprint(self.function)
+        hooks = fingerprint(self.prepare, self.presample, dict(self.fixed))
+        return kernel, fingerprint(kernel, hooks, [step.code for step in self.steps])
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return (_builtin, (self.kind, self.name)) if self.builtin else super().__reduce_ex__(2)
+
+
+def _builtin(kind: Kind, name: str) -> Definition:
+    from mcsim.catalogue._registry import builtins
+
+    return builtins(kind)[name]

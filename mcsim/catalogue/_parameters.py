@@ -1,0 +1,204 @@
+"""Parameters, read from a function's signature, and the checks on their values."""
+
+import inspect
+import math
+import numbers
+import typing
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from mcsim._errors import ConfigError
+
+REQUIRED: Any = inspect.Parameter.empty
+
+
+@dataclass(frozen=True)
+class Rule:
+    holds: Callable[[Any], bool]
+    text: str
+
+
+def at_least(bound: float) -> Rule:
+    return Rule(lambda value: value >= bound, f"at least {bound}")
+
+
+def above(bound: float) -> Rule:
+    return Rule(lambda value: value > bound, f"above {bound}")
+
+
+def between(low: float, high: float) -> Rule:
+    return Rule(lambda value: low < value < high, f"strictly between {low} and {high}")
+
+
+def within(low: float, high: float) -> Rule:
+    return Rule(lambda value: low <= value <= high, f"from {low} to {high}")
+
+
+Positive = Annotated[float, above(0)]
+NonNegative = Annotated[float, at_least(0)]
+Probability = Annotated[float, between(0, 1)]
+Correlation = Annotated[float, between(-1, 1)]
+Count = Annotated[int, at_least(0)]
+Order = Annotated[int, within(1, 1000)]
+#: A list of numbers. Functions receive it as an array.
+Vector = Annotated[np.ndarray, "vector"]
+#: One row for each observation and one column for each variable.
+Matrix = Annotated[np.ndarray, "matrix"]
+
+_WORDS = {
+    "float": "a number",
+    "int": "a whole number",
+    "bool": "true or false",
+    "str": "text",
+    "vector": "a list of numbers",
+    "matrix": "a table of numbers with one row for each observation",
+    "any": "a number, a list of numbers, true, false or text",
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    default: Any
+    kind: str
+    rules: tuple[Rule, ...] = ()
+    choices: tuple = ()
+
+    @property
+    def allowed(self) -> str:
+        if self.choices:
+            return "one of " + ", ".join(map(str, self.choices))
+        return ", ".join([_WORDS[self.kind], *(rule.text for rule in self.rules)])
+
+    def check(self, value: Any, key: str) -> Any:
+        """The value in its canonical type. `key` names it in the error."""
+        if value is None and self.default is None:
+            return None
+        try:
+            converted = self._convert(value)
+            if all(rule.holds(converted) for rule in self.rules):
+                return converted
+        except (TypeError, ValueError, OverflowError):
+            pass
+        raise ConfigError(f"{key} = {brief(value)} is not allowed: it must be {self.allowed}.")
+
+    def _convert(self, value: Any) -> Any:
+        if self.choices:
+            return self.choices[self.choices.index(value)]
+        return _CONVERTERS[self.kind if self.kind != "any" else _kind_of(value, "int")](value)
+
+
+def brief(value: Any) -> str:
+    text = repr(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def _float(value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise ValueError
+    return float(value) + 0.0  # Turns -0.0 into 0.0, which would otherwise be another cell.
+
+
+def _int(value: Any) -> int:
+    if _float(value) != math.floor(value) or abs(value) >= 2**63:
+        raise ValueError
+    return int(value)
+
+
+def _exactly(*kinds: type) -> Callable[[Any], Any]:
+    def convert(value: Any) -> Any:
+        if not isinstance(value, kinds):
+            raise TypeError
+        return kinds[0](value)
+
+    return convert
+
+
+def _array(value: Any, ndim: int) -> np.ndarray:
+    if np.asarray(value).dtype.kind not in "iuf":
+        raise TypeError
+    array = np.array(value, dtype=float, ndmin=1, order="C") + 0.0
+    array = array[:, None] if array.ndim < ndim else array
+    if array.ndim != ndim or not np.isfinite(array).all():
+        raise ValueError
+    array.flags.writeable = False
+    return array
+
+
+_CONVERTERS: dict[str, Callable[[Any], Any]] = {
+    "float": _float,
+    "int": _int,
+    "bool": _exactly(bool, np.bool_),
+    "str": _exactly(str),
+    "vector": lambda value: _array(value, 1),
+    "matrix": lambda value: _array(value, 2),
+    "any": _float,
+}
+
+
+def _kind_of(value: Any, whole: str) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "bool"
+    if isinstance(value, numbers.Integral):
+        return whole
+    if isinstance(value, list | tuple | np.ndarray):
+        return "matrix" if np.ndim(value) == 2 else "vector"
+    return "float" if isinstance(value, float) else "str" if isinstance(value, str) else "any"
+
+
+def read_parameters(function: Callable) -> dict[str, Parameter]:
+    """The kind of each parameter comes from its annotation, or else from its default."""
+    try:
+        hints = typing.get_type_hints(function, include_extras=True)
+    except (NameError, TypeError):
+        hints = {}
+    parameters = {}
+    for name, declared in inspect.signature(function).parameters.items():
+        if declared.kind in (declared.VAR_POSITIONAL, declared.VAR_KEYWORD):
+            raise ConfigError(f"{function.__name__} must name each parameter, not take *{name}.")
+        parameters[name] = _describe(name, declared.default, hints.get(name))
+    return parameters
+
+
+def _describe(name: str, default: Any, hint: Any) -> Parameter:
+    if typing.get_origin(hint) in (typing.Union, UnionType):
+        members = [member for member in typing.get_args(hint) if member is not NoneType]
+        hint = members[0] if len(members) == 1 else None
+    if typing.get_origin(hint) is Literal:
+        return Parameter(name, default, "any", choices=typing.get_args(hint))
+    base, *notes = typing.get_args(hint) if typing.get_origin(hint) is Annotated else (hint,)
+    rules = tuple(note for note in notes if isinstance(note, Rule))
+    kind = next((note for note in notes if note in ("vector", "matrix")), None)
+    if kind is None:
+        # An unannotated `phi=0` may well be swept over 0.5, so it does not mean a whole number.
+        kind = base.__name__ if base in (float, int, bool, str) else _kind_of(default, "any")
+    return Parameter(name, default, kind, rules)
+
+
+def argument_names(function: Callable) -> tuple[str, ...]:
+    code = getattr(function, "__code__", None)
+    if code is None or hasattr(function, "__wrapped__"):
+        return tuple(inspect.signature(function).parameters)
+    return code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+
+
+def evaluate(hook: Any, values: Mapping[str, Any]) -> Any:
+    """A constant as it is, or a function called with those of `values` that it names."""
+    if not inspect.isfunction(hook):
+        return hook
+    return hook(**{name: values[name] for name in argument_names(hook) if name in values})
+
+
+def plain(value: Any) -> Any:
+    """The value in JSON's types."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    return value

@@ -1,0 +1,123 @@
+"""Writes the entry point that gives one function the calling convention of all.
+
+An entry point is `entry(slots, first, column, active)`: its packed arguments, the index of the
+group's first replication, where the group's results go, and how many of its lanes count. It
+returns 1 where every lane is done and 0 where Python must look at the lanes marked as failed.
+"""
+
+import functools
+from typing import Literal, NamedTuple
+
+#: What a function gives: nothing, a series for its target block, or numbers for the results.
+Gives = Literal["nothing", "series", "numbers"]
+
+
+class Shape(NamedTuple):
+    """All that an entry point's source depends on."""
+
+    kinds: tuple[str, ...]
+    lanes: bool
+    gives: Gives
+    count: int
+    width: int
+
+
+# Every entry point's slots start with these.
+FAILED, TARGET, TARGET_SIZE, SERIES, SERIES_ROWS, SHORTEST, ARGUMENTS = range(7)
+
+# How each kind of argument is unpacked, and from how many slots. Any other kind is a literal.
+_KINDS = {
+    "real": ("real_at({0})", 1),
+    "integer": ("{0}", 1),
+    "flag": ("{0} != 0", 1),
+    "first": ("first", 0),
+    "block": ("block_at({0}, {1}, {width})", 2),
+    "rng": ("generator_at({0}, {1}, {2}, {3})", 5),
+    **{
+        f"{dtype}[{ndim}]": (f"carray(pointer_at({{0}}), {shape}, np.{dtype})", 1 + ndim)
+        for dtype in ("float64", "int64", "uint64")
+        for ndim, shape in ((1, "({1},)"), (2, "({1}, {2})"))
+    },
+}
+
+_HEADER = """\
+import numpy as np
+from math import inf, nan
+from numba import carray
+from mcsim.kernels._primitives import where
+from mcsim.kernels._slots import *
+
+def entry(slots, first, column, active):
+"""
+
+
+@functools.cache
+def entry_source(shape: Shape) -> str:
+    lines, arguments, restarts = [], [], []
+    slot = ARGUMENTS
+    for index, kind in enumerate(shape.kinds):
+        template, size = _KINDS.get(kind, ("", 0))
+        packed = [f"slots[{slot + offset}]" for offset in range(size)]
+        value = template.format(*packed, width=shape.width) or kind
+        per_lane = kind == "block" and not shape.lanes
+        lines.append(f"a{index} = by_lane({value})" if per_lane else f"a{index} = {value}")
+        arguments.append(f"a{index}[lane]" if per_lane else f"a{index}")
+        if kind == "rng":
+            restarts.append(f"restart({packed[0]}, block_at({packed[4]}, 3, {shape.width}), lane)")
+        slot += size
+    call = f"function({', '.join(arguments)})"
+    lines += _all_lanes(shape, call) if shape.lanes else _each_lane(shape, call, restarts)
+    return _HEADER + "".join(f"    {line}\n" for line in lines)
+
+
+def _values(shape: Shape) -> list[str]:
+    return [f"v{index}" for index in range(shape.count)]
+
+
+def _all_lanes(shape: Shape, call: str) -> list[str]:
+    if shape.gives == "nothing":
+        return [call, "return 1"]
+    # A recursion that overflows stays infinite or NaN, so its last value tells.
+    lines = [
+        f"whole = abs(block_at(slots[{SERIES}], slots[{SERIES_ROWS}], {shape.width})[-1]) < inf",
+        f"{', '.join(_values(shape))} = {call}",
+    ]
+    for row, value in enumerate(_values(shape)):
+        address = f"slots[{TARGET}] + 8 * ({row} * slots[{TARGET_SIZE}] + column)"
+        lines.append(f"block_at({address}, 1, {shape.width})[0] = where(whole, {value}, inf)")
+    return [*lines, "return 1"]
+
+
+def _each_lane(shape: Shape, call: str, restarts: list[str]) -> list[str]:
+    if shape.gives == "series":
+        before = [f"out = block_at(slots[{TARGET}], slots[{TARGET_SIZE}], {shape.width})"]
+        body = [
+            f"series = {call}",
+            f"if len(series) == len(out) or len(series) == slots[{SHORTEST}]:",
+            "    put_series(out, lane, series)",
+            "    failed[lane] = 0",
+        ]
+    else:
+        size = f"({shape.count}, slots[{TARGET_SIZE}])"
+        before = [f"out = carray(pointer_at(slots[{TARGET}]), {size}, np.float64)"]
+        body = [
+            f"{', '.join(_values(shape))} = {', '.join(['inf'] * shape.count)}",
+            "if all_finite(a0[lane]):",
+            f"    {', '.join(_values(shape))} = {call}",
+            *(f"out[{row}, column + lane] = {v}" for row, v in enumerate(_values(shape))),
+            "failed[lane] = 0",
+        ]
+    return [
+        *before,
+        f"failed = carray(pointer_at(slots[{FAILED}]), {shape.width}, np.int64)",
+        "done = 1",
+        "for lane in range(active):",
+        "    failed[lane] = 1",
+        *(f"    {line}" for line in restarts),
+        "    try:",
+        *(f"        {line}" for line in body),
+        "    except Exception:",
+        "        pass",
+        "    done &= 1 - failed[lane]",
+        "return done",
+    ]

@@ -1,0 +1,130 @@
+"""Innovation laws, each with mean 0 and variance 1."""
+
+import math
+from typing import Annotated
+
+from mcsim._errors import ConfigError
+from mcsim.catalogue._decorators import define, law
+from mcsim.catalogue._parameters import Count, NonNegative, Positive, Probability, above
+from mcsim.kernels._elementary import expm1, log_positive
+from mcsim.kernels._primitives import Block, from_bits, sqrt, to_bits, where
+from mcsim.random import _streams
+from mcsim.random._streams import circle_point, direction, next_word, normal_pair, open_stream
+
+# Short loops over a few rows at a time let the processor overlap more of their long chains.
+_TILE = 64
+
+
+@law(lanes=True)
+def normal(states: Block, out: Block) -> None:
+    """Standard normal."""
+    stream = open_stream(states)
+    even = len(out) - len(out) % 2
+    for start in range(0, even, _TILE):
+        stop = min(start + _TILE, even)
+        for t in range(start, stop, 2):
+            tail, stream = _streams.uniform(stream)
+            word, stream = next_word(stream)
+            out[t], out[t + 1] = tail, from_bits(word)
+        for t in range(start, stop, 2):
+            out[t] = -2.0 * log_positive(out[t])
+        for t in range(start, stop, 2):
+            radius = sqrt(out[t])
+            x, y = circle_point(to_bits(out[t + 1]))
+            out[t], out[t + 1] = radius * x, radius * y
+    if even < len(out):
+        out[even] = normal_pair(stream)[0]
+
+
+@law(lanes=True)
+def uniform(states: Block, out: Block) -> None:
+    """Uniform between -sqrt(3) and sqrt(3)."""
+    stream = open_stream(states)
+    for t in range(len(out)):
+        draw, stream = _streams.uniform(stream)
+        out[t] = (draw - 0.5) * math.sqrt(12.0)
+
+
+@law(lanes=True)
+def logistic(states: Block, out: Block) -> None:
+    """Logistic."""
+    stream = open_stream(states)
+    for t in range(len(out)):
+        draw, stream = _streams.uniform(stream)
+        out[t] = log_positive(draw / (1.0 - draw)) * (math.sqrt(3.0) / math.pi)
+
+
+@law(lanes=True)
+def laplace(states: Block, out: Block) -> None:
+    """Laplace, or double exponential."""
+    stream = open_stream(states)
+    for t in range(len(out)):
+        draw, stream = _streams.uniform(stream)
+        lower = log_positive(2.0 * min(draw, 1.0 - draw)) * math.sqrt(0.5)
+        out[t] = where(draw < 0.5, lower, -lower)
+
+
+@law(lanes=True)
+def exponential(states: Block, out: Block) -> None:
+    """Exponential less its mean: skewness 2."""
+    stream = open_stream(states)
+    for t in range(len(out)):
+        draw, stream = _streams.uniform(stream)
+        out[t] = -1.0 - log_positive(draw)
+
+
+@law(lanes=True)
+def student_t(states: Block, out: Block, df: Annotated[float, above(2)] = 5.0) -> None:
+    """Student's t, scaled to variance 1."""
+    stream = open_stream(states)
+    for t in range(len(out)):
+        # One coordinate of a spherical t in the plane, whose radius inverts in closed form.
+        tail, stream = _streams.uniform(stream)
+        x, _, stream = direction(stream)
+        out[t] = x * sqrt((df - 2.0) * expm1(log_positive(tail) * (-2.0 / df)))
+
+
+@law(lanes=True)
+def skew_normal(states: Block, out: Block, shape: float = 4.0) -> None:
+    """Azzalini's skew normal; the sign of `shape` is that of the skewness."""
+    stream = open_stream(states)
+    symmetric = 1.0 / math.sqrt(1.0 + shape * shape)
+    folded = shape * symmetric
+    mean = folded * math.sqrt(2.0 / math.pi)
+    scale = 1.0 / math.sqrt(1.0 - mean * mean)
+    for t in range(len(out)):
+        first, second, stream = normal_pair(stream)
+        out[t] = (folded * abs(first) + symmetric * second - mean) * scale
+
+
+@law(lanes=True)
+def contaminated_normal(
+    states: Block, out: Block, share: Probability = 0.05, scale: Positive = 5.0
+) -> None:
+    """Normal, but a `share` of the draws are `scale` times as wide."""
+    stream = open_stream(states)
+    narrow = 1.0 / math.sqrt(1.0 - share + share * scale * scale)
+    for t in range(len(out)):
+        draw, _, stream = normal_pair(stream)
+        chance, stream = _streams.uniform(stream)
+        out[t] = draw * where(chance < share, narrow * scale, narrow)
+
+
+def _check_garch(alpha: NonNegative = 0.1, beta: NonNegative = 0.85) -> None:
+    if alpha + beta >= 1:
+        raise ConfigError(f"alpha + beta = {alpha + beta:g} must be under 1 for a finite variance.")
+
+
+@define("law", prepare=_check_garch)
+def garch(states: Block, out: Block, alpha: float, beta: float, warm_up: Count = 200) -> None:
+    """GARCH(1,1) with normal shocks, after `warm_up` steps from its long-run variance of 1."""
+    stream = open_stream(states)
+    variance = shock = spare = 1.0
+    for t in range(-warm_up, len(out)):
+        if (t + warm_up) % 2 == 0:
+            shock, spare, stream = normal_pair(stream)
+        else:
+            shock = spare
+        if t >= 0:
+            out[t] = shock * sqrt(variance)
+        variance = (1.0 - alpha - beta) + variance * (alpha * shock * shock + beta)
