@@ -61,6 +61,12 @@ class Bound:
         return fingerprint(self.code, self.n, sorted(self.options.items()))
 
     @cached_property
+    def signature(self) -> tuple:
+        """Equal where the same compiled kernel is likely to serve."""
+        kinds = (v if isinstance(v, str) else type(v) for v in self.options.values())
+        return self.code, *kinds
+
+    @cached_property
     def outputs(self) -> tuple[str, ...]:
         return tuple(self.hook(self.definition.outputs))
 
@@ -127,7 +133,7 @@ def bind(
         if name not in parameters:
             raise ConfigError(
                 f"{key(name)} = {plain(value)!r}: {definition.name} has no parameter '{name}'. "
-                + suggest(name, parameters)
+                + suggest(name, (each.name for each in definition.listed))
             )
     options = {}
     for name, parameter in parameters.items():

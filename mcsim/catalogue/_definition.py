@@ -74,6 +74,7 @@ class Definition:
     inherits: tuple[str, ...] = ()
     #: Channels that the statistic cannot do without.
     needs: tuple[str, ...] = ()
+    applies_to_data: bool = True
     #: Gives a fit's residuals and their variance from `y`, `estimates` and the options.
     residuals: Callable | None = None
     #: Other names under which `mcsim fit` knows an estimator.
@@ -103,6 +104,11 @@ class Definition:
                 if not (self.prepare and parameter.default is REQUIRED):
                     found.setdefault(name, parameter)
         return {name: parameter for name, parameter in found.items() if name not in taken}
+
+    @property
+    def listed(self) -> list[Parameter]:
+        """The parameters that users set. The others come from the process."""
+        return [each for name, each in self.parameters.items() if not name.startswith("_")]
 
     @property
     def summary(self) -> str:

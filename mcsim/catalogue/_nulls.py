@@ -54,6 +54,18 @@ def fisher(numerator: int, denominator: int) -> Distribution:
     return Distribution(f"F({numerator}, {denominator})", *bound)
 
 
+def beta(mean: float, variance: float, top: float) -> Distribution:
+    """The beta distribution from 0 to `top` with these moments."""
+    special, size = scipy.special, mean * (top - mean) / variance - 1
+    a, b = size * mean / top, size * (1 - mean / top)
+    return Distribution(
+        "beta with the exact mean and variance",
+        lambda x: special.betainc(a, b, _clip(x / top)),
+        lambda x: special.betainc(b, a, _clip(1 - x / top)),
+        lambda p: top * special.betaincinv(a, b, p),
+    )
+
+
 def _clip(value: Any) -> Any:
     return np.clip(value, 0, 1)
 
@@ -116,8 +128,8 @@ def make_null(source: Any, tail: Tail, length: int) -> Null:
         return source or Null(tail)
     if isinstance(source, str) and source == P_VALUE:
         return Null("left", _UNIFORM)
-    if hasattr(source, "for_length"):
-        source = source.for_length(length)
+    if hasattr(source, "_for_length"):
+        source = source._for_length(length)
     if not all(hasattr(source, method) for method in ("cdf", "sf", "ppf")):
         raise ConfigError(
             f"null = {source!r} is not allowed: it must be a frozen SciPy distribution, "

@@ -4,7 +4,7 @@ import inspect
 import math
 import numbers
 import typing
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal
@@ -46,6 +46,7 @@ Count = Annotated[int, at_least(0)]
 Order = Annotated[int, within(1, 1000)]
 #: A list of numbers. Functions receive it as an array.
 Vector = Annotated[np.ndarray, "vector"]
+EMPTY = np.zeros(0)
 #: One row for each observation and one column for each variable.
 Matrix = Annotated[np.ndarray, "matrix"]
 
@@ -76,8 +77,8 @@ class Parameter:
 
     def check(self, value: Any, key: str) -> Any:
         """The value in its canonical type. `key` names it in the error."""
-        if value is None and self.default is None:
-            return None
+        if value is None and (self.default is None or self.default is EMPTY):
+            return self.default
         try:
             converted = self._convert(value)
             if all(rule.holds(converted) for rule in self.rules):
@@ -88,7 +89,7 @@ class Parameter:
 
     def _convert(self, value: Any) -> Any:
         if self.choices:
-            return self.choices[self.choices.index(value)]
+            return self.choices[self.choices.index(None if isinstance(value, bool) else value)]
         return _CONVERTERS[self.kind if self.kind != "any" else _kind_of(value, "int")](value)
 
 
@@ -119,7 +120,7 @@ def _exactly(*kinds: type) -> Callable[[Any], Any]:
 
 
 def _array(value: Any, ndim: int) -> np.ndarray:
-    if np.asarray(value).dtype.kind not in "iuf":
+    if np.asarray(value).dtype.kind not in "iuf" or np.ndim(value) < ndim - 1:
         raise TypeError
     array = np.array(value, dtype=float, ndmin=1, order="C") + 0.0
     array = array[:, None] if array.ndim < ndim else array
@@ -195,10 +196,15 @@ def evaluate(hook: Any, values: Mapping[str, Any]) -> Any:
 
 def plain(value: Any) -> Any:
     """The value in JSON's types."""
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
+    if hasattr(value, "__array__"):
+        return np.asarray(value).tolist()
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | range):
+    if isinstance(value, Sequence) and not isinstance(value, str | bytes):
         return [plain(item) for item in value]
     return value
+
+
+def check_keys(parameters: Mapping[str, Parameter], config: Mapping[str, Any]) -> dict[str, Any]:
+    """A value for each parameter: the config's, checked, or else the default."""
+    return {name: p.check(config.get(name, p.default), name) for name, p in parameters.items()}

@@ -8,6 +8,7 @@ from typing import Any
 from mcsim._errors import ConfigError, suggest
 from mcsim._messages import warn
 from mcsim.catalogue._definition import Definition, Kind
+from mcsim.catalogue._parameters import brief
 
 _PACKAGES: dict[Kind, str] = {
     "law": "mcsim.random",
@@ -44,6 +45,8 @@ def available(kind: Kind) -> dict[str, Definition]:
 
 def find(kind: Kind, reference: Any, key: str) -> Definition:
     """The definition that a name or a decorated function stands for. `key` is for the error."""
+    if isinstance(reference, Definition):
+        return reference
     if callable(reference):
         definition = getattr(reference, _ATTRIBUTE, None)
         if definition is None or definition.kind != kind:
@@ -52,5 +55,14 @@ def find(kind: Kind, reference: Any, key: str) -> Definition:
         return definition
     known = available(kind)
     if not isinstance(reference, str) or reference not in known:
-        raise ConfigError(f"{key}: there is no {kind} {reference!r}. {suggest(reference, known)}")
+        raise ConfigError(
+            f"{key}: there is no {kind} {brief(reference)}. {suggest(reference, known)} "
+            "For one of your own, name its file under `code`."
+        )
     return known[reference]
+
+
+def name_of(reference: Any) -> Any:
+    """A decorated function's registered name. Anything else is returned as it is."""
+    definition = getattr(reference, _ATTRIBUTE, reference)
+    return definition.name if isinstance(definition, Definition) else reference

@@ -54,10 +54,14 @@ class Surface:
     def standard_error(self, n: int, level: float = 0.05) -> float:
         """The Monte Carlo standard error of the critical value (the upper one of two)."""
         self._check_range(n)
+        probability = {"left": level, "right": 1 - level, "both": 1 - level / 2}[self.tail]
+        return self._quantile(n, probability)[1]
+
+    def _quantile(self, n: int, probability: float) -> tuple[float, float]:
         powers = self._powers(n)
         errors = np.sqrt(np.einsum("i,pij,j->p", powers, self._covariances, powers))
-        probability = {"left": level, "right": 1 - level, "both": 1 - level / 2}[self.tail]
-        return float(np.interp(probability, self._probabilities, errors))
+        value = self._distribution(n).ppf(probability)
+        return float(value), float(np.interp(probability, self._probabilities, errors))
 
     @property
     def fit(self) -> "pd.DataFrame":
@@ -74,6 +78,10 @@ class Surface:
 
     def save(self, path: str | Path) -> None:
         """Writes a Parquet file that `Surface.load` and a config's `critical_values` read."""
+        with write_atomically(Path(path)) as file:
+            file.write(self._to_bytes())
+
+    def _to_bytes(self) -> bytes:
         import pyarrow as pa
         import pyarrow.parquet as pq
 
@@ -82,8 +90,9 @@ class Surface:
         fields = ("statistic", "options", "tail", "sizes", "replications", "_presample")
         about = {"surface_format": _FORMAT} | {key.lstrip("_"): getattr(self, key) for key in fields}
         table = table.append_column("covariance", covariances)
-        with write_atomically(Path(path)) as file:
-            pq.write_table(table.replace_schema_metadata({"mcsim": json.dumps(about)}), file)
+        sink = pa.BufferOutputStream()
+        pq.write_table(table.replace_schema_metadata({"mcsim": json.dumps(about)}), sink)
+        return sink.getvalue().to_pybytes()
 
     @classmethod
     def load(cls, path: str | Path) -> "Surface":
@@ -115,7 +124,7 @@ class Surface:
     def __repr__(self) -> str:
         return f"<Surface of {self.statistic}, n from {min(self.sizes)} to {max(self.sizes)}>"
 
-    def for_length(self, length: int) -> Distribution:
+    def _for_length(self, length: int) -> Distribution:
         """The distribution for a series of `length` values, a starting value included."""
         return self._at(length - self._presample)
 

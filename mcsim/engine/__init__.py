@@ -1,0 +1,1 @@
+"""Cells to blocks to joblib."""

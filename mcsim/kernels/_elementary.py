@@ -48,10 +48,12 @@ _LN2_TAIL = float(sum(Fraction(1, k * 2**k) for k in range(1, 120)) - Fraction(_
 
 _MANTISSA = np.uint64(2**52 - 1)
 _ROOT_HALF = np.float64(math.sqrt(0.5)).view(np.uint64)
-_ROOT_HALF_TO_ONE = np.float64(1.0).view(np.uint64) - _ROOT_HALF
+_ONE = np.float64(1.0).view(np.uint64)
+_ROOT_HALF_TO_ONE = _ONE - _ROOT_HALF
 # Near 2^52 floats are whole numbers, so their low bits convert to and from integers.
 _WHOLE = 2.0**52
 _WHOLE_BITS = np.float64(_WHOLE).view(np.uint64)
+_BIASED = _WHOLE + 1023.0
 _SMALLEST_NORMAL = 2.0**-1022
 
 
@@ -73,7 +75,7 @@ def log_positive(x: Lanes) -> Lanes:
     """The natural logarithm of a finite x of at least 2^-1022."""
     # x = 2^exponent * mantissa, with the mantissa between sqrt(1/2) and sqrt(2).
     bits = to_bits(x) + _ROOT_HALF_TO_ONE
-    exponent = from_bits((bits >> 52) | _WHOLE_BITS) - (_WHOLE + 1023.0)
+    exponent = from_bits((bits >> 52) | _WHOLE_BITS) - _BIASED
     mantissa = from_bits((bits & _MANTISSA) + _ROOT_HALF)
     ratio = (mantissa - 1.0) / (mantissa + 1.0)
     square = ratio * ratio
@@ -88,8 +90,8 @@ def log(x: Lanes) -> Lanes:
 
 def _split_exp(x: Lanes) -> tuple[Lanes, Lanes]:
     """(scale, rest) with exp(x) = scale * (1 + rest), for |x| up to 708."""
-    biased = x * (1.0 / _LN2) + (_WHOLE + 1023.0)
-    exponent = biased - (_WHOLE + 1023.0)
+    biased = x * (1.0 / _LN2) + _BIASED
+    exponent = biased - _BIASED
     small = (x - exponent * _LN2_HEAD) - exponent * _LN2_TAIL
     return from_bits(to_bits(biased) << 52), small + small * small * _polynomial(_EXPM1, small)
 
@@ -110,3 +112,9 @@ def sin_cos(x: Lanes) -> tuple[Lanes, Lanes]:
     """The sine and cosine for |x| up to pi/4."""
     square = x * x
     return x + x * square * _polynomial(_SINE, square), 1.0 + square * _polynomial(_COSINE, square)
+
+
+def split_exponent(x: Lanes) -> tuple[Lanes, Lanes]:
+    """(mantissa in [1, 2), exponent) of a positive, finite x."""
+    bits = to_bits(x)
+    return from_bits((bits & _MANTISSA) | _ONE), from_bits((bits >> 52) | _WHOLE_BITS) - _BIASED

@@ -69,3 +69,7 @@ def from_bits(words: Words) -> Lanes:
 
 
 PRIMITIVES = (sqrt, floor, where, any_lane, zeros, lookup, as_array, to_bits, from_bits)
+
+
+class Constant(int):
+    """An argument that is compiled into its kernel, so that loops over it unroll."""

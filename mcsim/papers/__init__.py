@@ -1,0 +1,1 @@
+"""Reproductions, compared cell by cell with what the papers print."""

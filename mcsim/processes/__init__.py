@@ -1,0 +1,1 @@
+"""Built-in processes, one file for each model."""

@@ -1,0 +1,1 @@
+"""The store of draws, the measures and their standard errors."""

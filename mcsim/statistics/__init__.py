@@ -1,0 +1,1 @@
+"""Built-in tests and estimators, one file for each family."""

@@ -1,0 +1,1 @@
+name: ar1_ar1

@@ -1,0 +1,3 @@
+name: dar
+phi: 1.0
+alpha: 0.0

@@ -1,0 +1,8 @@
+title: "Size of the LM tests at sizes that their surfaces were not fitted to"
+process: dar
+grid:
+  n: [22, 35, 60, 120, 200, 750, 2000]
+statistics: [lm, lm_demeaned, lm_centred, lm_centred_demeaned]
+measures: {rejection: [0.01, 0.05, 0.10]}
+replications: 2_000_000
+seed: 2

@@ -1,0 +1,12 @@
+title: Bercu and Proïa (2013)
+tables:
+  - {name: "5.1", title: "Table 5.1. Rejection of rho = 0 at n = 30", study: bercu_proia/table5_1,
+     rows: [statistic], columns: [rho]}
+  - {name: "5.2", title: "Table 5.2. Rejection of rho = 0 at n = 100", study: bercu_proia/table5_2,
+     rows: [statistic], columns: [rho]}
+  - {name: "5.3", title: "Table 5.3. Rejection of rho = 0 at n = 500", study: bercu_proia/table5_3,
+     rows: [statistic], columns: [rho]}
+figures:
+  - {name: figure5_1, title: Figure 5.1, study: bercu_proia/figures, where: {n: 100}, acceptance: true}
+  - {name: figure5_2, title: Figure 5.2, study: bercu_proia/figures, where: {n: 500}, acceptance: true}
+  - {name: figure5_3, title: Figure 5.3, study: bercu_proia/figures, where: {n: 30}, acceptance: true}

@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Rebuilds the null distributions that ship in mcsim/statistics/surfaces/. Run by `make surfaces`.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+tabulate() { # FILE STATISTIC [key=value ...]
+  local file=$1
+  shift
+  mcsim critical-values "$@" replications=1e7 seed=1 "output=results/runs/surfaces/$file"
+  install -D -m 644 "results/runs/surfaces/$file/surface.parquet" "mcsim/statistics/surfaces/$file.parquet"
+}
+
+sizes=20,25,30,40,50,75,100,150,250,500,1000,5000
+for name in dickey_fuller dickey_fuller_demeaned; do
+  tabulate $name $name n=10,12,15,$sizes
+done
+for name in lm lm_centred lm_demeaned lm_centred_demeaned; do
+  tabulate $name $name n=$sizes
+  tabulate $name-robust $name n=$sizes statistic.robust=true
+done
+for name in lm_demeaned lm_centred_demeaned; do
+  tabulate $name-negative $name n=$sizes statistic.root=-1
+  tabulate $name-robust-negative $name n=$sizes statistic.root=-1 statistic.robust=true
+done

@@ -1,0 +1,3 @@
+from mcsim.cli._main import main
+
+raise SystemExit(main())

@@ -1,0 +1,64 @@
+"""One replication of a stored study, computed alone."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mcsim._errors import ConfigError
+from mcsim._messages import warn
+from mcsim.catalogue._parameters import REQUIRED, Parameter, within
+from mcsim.engine._blocks import Block
+from mcsim.report._result import Result, load
+from mcsim.report._select import select
+from mcsim.results._draws import grid_frame
+from mcsim.study._config import Config
+from mcsim.study._study import read_study
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    cell: Mapping[str, Any]
+    replication: int
+    series: np.ndarray
+    #: By label. NaN is undefined, and infinity destroyed by overflow or rounding.
+    statistics: Mapping[str, float]
+    #: The message of each statistic that raised.
+    failures: Mapping[str, str]
+
+
+def replay(
+    result: Result | str | os.PathLike[str], /, replication: int, **cell: Any
+) -> Replay:
+    """Replication number `replication` (from 0) of the cell with the grid values `cell`."""
+    result = result if isinstance(result, Result) else load(result)
+    folder = (result.output or Path()) / result._about.get("code_folder", ".")
+    study = read_study(Config(dict(result.config), folder=folder), measured=False)
+    grid = grid_frame([each.values for each in study.cells], study.keys)
+    matches = select(grid, cell)
+    if len(matches) > 1:
+        open_keys = [key for key in grid if matches[key].nunique(dropna=False) > 1]
+        example = " ".join(f"{key}={matches[key].iloc[0]}" for key in open_keys)
+        raise ConfigError(f"{len(matches)} cells match. Choose one, as in {example}")
+    position = matches.index[0]
+    chosen = study.cells[position]
+    stored = result._draws.index["cells"][position] if result._has_draws else {}
+    total = stored.get("replications", study.design.replications)
+    index = Parameter("", REQUIRED, "int", (within(0, total - 1),)).check(replication, "replication")
+    keys = {output["key"] for output in stored.get("outputs", {}).values()}
+    if keys and keys != {*chosen.statistics}:
+        warn("The code has changed since this run, so the replay may differ from its draws.")
+    pipeline = Block(chosen.source, chosen.statistics, index, 1).pipeline()
+    batch = pipeline.run(index, 1)
+    at = {key: place for place, key in enumerate(chosen.statistics)}
+    values, failures = {}, {}
+    for label, output in chosen.outputs.items():
+        values[label] = float(batch.values[at[output.key]][output.row, 0])
+        if output.error_row is not None:
+            values[f"{label}_se"] = float(batch.values[at[output.key]][output.error_row, 0])
+        if message := batch.failures[at[output.key]].get(index):
+            failures[label] = message
+    return Replay(chosen.values, index, pipeline.series["y"].array[:, 0].copy(), values, failures)

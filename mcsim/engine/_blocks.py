@@ -1,0 +1,101 @@
+"""Cuts the missing replications into blocks of about equal time. No draw depends on the cuts."""
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from mcsim.catalogue._binding import Bound
+from mcsim.engine._driver import Batch
+from mcsim.engine._pipeline import WIDE, Pipeline, width_for
+from mcsim.study._source import Source
+
+_FIRST_STEPS = 200_000
+_MOST_VALUES = 2**21
+# What building a pipeline costs, in seconds: it bounds how many small cells share a task.
+_SET_UP = 3e-4
+
+
+@dataclass(frozen=True)
+class Block:
+    """Replications `first` to `first + count` of some statistics on one source's series."""
+
+    source: Source
+    #: By the key under which their draws are stored.
+    statistics: Mapping[str, Bound]
+    first: int
+    count: int
+
+    @property
+    def steps(self) -> int:
+        return self.count * (self.source.burn_in + self.source.length)
+
+    @property
+    def outputs(self) -> int:
+        return sum(len(statistic.outputs) for statistic in self.statistics.values())
+
+    def pipeline(self) -> Pipeline:
+        return Pipeline.simulating(self.source, list(self.statistics.values()))
+
+    def run(self) -> "Finished":
+        pipeline = self.pipeline()
+        started = time.perf_counter()
+        batch = pipeline.run(self.first, self.count)
+        seconds = time.perf_counter() - started
+        keys = tuple(self.statistics)
+        return Finished(self.source.identity, keys, self.first, self.steps, seconds, batch)
+
+
+@dataclass(frozen=True)
+class Finished:
+    source: str
+    keys: tuple[str, ...]
+    first: int
+    steps: int
+    seconds: float
+    batch: Batch
+
+
+class Cutter:
+    """Sizes each block by the speed of those that have finished."""
+
+    def __init__(self, seconds: float, workers: int, size: int | None, in_python: bool) -> None:
+        self._seconds, self._workers, self._size = seconds, workers, size
+        self._in_python = in_python
+        #: Seconds for one step, by source, and most recently under "".
+        self._pace: dict[str, float] = {}
+
+    def learn(self, finished: Finished) -> None:
+        self._pace[finished.source] = self._pace[""] = max(finished.seconds / finished.steps, 1e-11)
+
+    def tasks(self, spans: Sequence[Block]) -> Iterator[list[Block]]:
+        """Lists of blocks: a part of a large cell, or several small cells."""
+        steps_left = sum(span.steps for span in spans)
+        task: list[Block] = []
+        filled = 0.0
+        for span in spans:
+            first, stop, length = span.first, span.first + span.count, span.steps // span.count
+            while first < stop:
+                pace = self._pace.get(span.source.identity) or self._pace.get("")
+                # Blocks shrink towards the end, so that the workers finish together.
+                share = (pace or 0) * steps_left / (2 * self._workers)
+                seconds = min(self._seconds, max(share, self._seconds / 16))
+                count = min(self._count(span, length, pace, seconds), stop - first)
+                task.append(Block(span.source, span.statistics, first, count))
+                first, steps_left = first + count, steps_left - count * length
+                filled += _SET_UP + pace * count * length if pace else seconds
+                if first < stop or filled >= seconds:
+                    yield task
+                    task, filled = [], 0.0
+        if task:
+            yield task
+
+    def _count(self, span: Block, length: int, pace: float | None, seconds: float) -> int:
+        if self._size:
+            return self._size
+        if self._in_python:
+            count = max(1, int(seconds / pace / length)) if pace else 1
+            unit = 1 if count < WIDE else WIDE
+        else:
+            count = int((seconds / pace if pace else _FIRST_STEPS) / length)
+            unit = width_for(length)
+        return max(1, min(count, _MOST_VALUES // span.outputs) // unit) * unit

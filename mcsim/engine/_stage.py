@@ -1,0 +1,153 @@
+"""One function of a pipeline, with its arguments packed for its compiled entry point."""
+
+import ctypes
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mcsim._errors import ConfigError
+from mcsim.kernels import _entry_source as layout
+from mcsim.kernels._cache import CannotCompile, entry_point
+from mcsim.kernels._primitives import Constant
+
+#: Stands for the index of the group's first replication.
+FIRST = object()
+_CACHE_LINE = 64
+_ARRAY_KINDS = {(dtype, ndim) for dtype in ("float64", "int64", "uint64") for ndim in (1, 2)}
+
+
+class Buffer:
+    """A block's memory: a row for each time and a column for each lane."""
+
+    def __init__(self, array: np.ndarray) -> None:
+        self.array = array
+        self.slots = [array.ctypes.data, len(array)]
+
+    @classmethod
+    def allocate(cls, rows: int, width: int) -> "Buffer":
+        memory = np.zeros(rows * width + _CACHE_LINE // 8)
+        start = -memory.ctypes.data % _CACHE_LINE // 8
+        return cls(memory[start : start + rows * width].reshape(rows, width))
+
+    def after(self, rows: int) -> "Buffer":
+        return Buffer(self.array[rows:])
+
+
+class LaneGenerator:
+    """A NumPy Generator that starts again on each lane's stream."""
+
+    def __init__(self, states: Buffer) -> None:
+        self.states = states
+        self.generator = np.random.Generator(np.random.SFC64(0))
+        bits = self.generator.bit_generator.ctypes
+        functions = bits.next_uint64, bits.next_uint32, bits.next_double
+        addresses = (ctypes.cast(function, ctypes.c_void_p).value for function in functions)
+        self.slots = [bits.state_address, *addresses, states.slots[0]]
+
+    def at(self, lane: int) -> np.random.Generator:
+        words = np.append(self.states.array[:, lane].view(np.uint64), np.uint64(1))
+        state = {"state": {"state": words}, "has_uint32": 0, "uinteger": 0}
+        self.generator.bit_generator.state = {"bit_generator": "SFC64", **state}
+        return self.generator
+
+
+@dataclass(frozen=True)
+class Kernel:
+    name: str
+    function: Callable
+    code: str
+    lanes: bool = True
+    builtin: bool = True
+
+
+class Stage:
+    def __init__(
+        self,
+        kernel: Kernel,
+        arguments: Mapping[str, Any],
+        width: int,
+        gives: layout.Gives = "nothing",
+        count: int = 0,
+    ) -> None:
+        self.kernel, self.gives, self.count = kernel, gives, count
+        # The slots hold bare addresses, so this keeps their owners alive.
+        self.arguments = {name: _own_copy(value, kernel) for name, value in arguments.items()}
+        self.failed = np.ones(width, np.int64)
+        self.target: Buffer | None = None
+        #: Why the function runs as plain Python, if it does.
+        self.refusal = ""
+        self.address = 0
+        slots = [self.failed.ctypes.data, *[0] * (layout.ARGUMENTS - 1)]
+        try:
+            kinds, packed = zip(*map(_pack, self.arguments.values()), strict=True)
+            slots += [slot for each in packed for slot in each]
+            source = layout.entry_source(layout.Shape(kinds, kernel.lanes, gives, count, width))
+            self.address = entry_point(
+                source, kernel.function, kernel.code, kernel.name, trusted=kernel.builtin
+            )
+        except CannotCompile as error:
+            if kernel.lanes:
+                raise ConfigError(f"{kernel.name} is in lane form but cannot compile: {error}")  # noqa: B904
+            self.refusal = str(error)
+        self.slots = np.array(slots, np.int64)
+
+    def write_series_to(self, target: Buffer, shortest: int) -> None:
+        self.target = target
+        self.slots[[layout.TARGET, layout.TARGET_SIZE, layout.SHORTEST]] = *target.slots, shortest
+
+    def write_numbers_to(self, rows: np.ndarray, series: Buffer) -> None:
+        self.target = Buffer(rows)
+        self.slots[layout.TARGET : layout.SHORTEST] = rows.ctypes.data, rows.shape[1], *series.slots
+
+    def call_in_python(self, lane: int, column: int) -> None:
+        """Runs one lane. Where the function raises, the lane's result is NaN."""
+        assert self.target is not None
+        is_series = self.gives == "series"
+        out = self.target.array[:, lane if is_series else column + lane]
+        arguments = {name: _for_lane(value, lane) for name, value in self.arguments.items()}
+        if not is_series and not np.isfinite(next(iter(arguments.values()))).all():
+            out[:] = np.inf
+            return
+        out[:] = np.nan
+        returned = self.kernel.function(**arguments)
+        if returned is None:
+            raise TypeError(f"{self.kernel.name} returned None")
+        values = np.asarray(returned, dtype=float).ravel()
+        if len(values) not in (len(out), self.slots[layout.SHORTEST] or len(out)):
+            raise ValueError(f"{self.kernel.name} returned {len(values)} values, not {len(out)}")
+        out[len(out) - len(values) :] = values
+
+
+def _own_copy(value: Any, kernel: Kernel) -> Any:
+    if not isinstance(value, np.ndarray):
+        return value
+    return np.array(value, order="C", copy=None if kernel.builtin else True)
+
+
+def _for_lane(value: Any, lane: int) -> Any:
+    if isinstance(value, Buffer):
+        return value.array[:, lane].copy()
+    return value.at(lane) if isinstance(value, LaneGenerator) else value
+
+
+def _pack(value: Any) -> tuple[str, list[int]]:
+    """An argument's kind, as `entry_source` knows it, and its slots."""
+    if isinstance(value, Buffer):
+        return "block", value.slots
+    if value is None or isinstance(value, str | Constant):
+        return repr(value), []
+    if isinstance(value, bool | np.bool_):
+        return "flag", [int(value)]
+    if isinstance(value, int | np.integer):
+        return "integer", [int(value)]
+    if isinstance(value, float):
+        return "real", [int(np.float64(value).view(np.int64))]
+    if isinstance(value, np.ndarray) and (value.dtype.name, value.ndim) in _ARRAY_KINDS:
+        return f"{value.dtype.name}[{value.ndim}]", [value.ctypes.data, *value.shape]
+    if isinstance(value, LaneGenerator):
+        return "rng", value.slots
+    if value is FIRST:
+        return "first", []
+    raise CannotCompile(f"an argument is a {type(value).__name__}")

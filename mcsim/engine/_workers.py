@@ -1,0 +1,103 @@
+"""Runs blocks through joblib."""
+
+import itertools
+import warnings
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import ExitStack, closing
+from typing import Any
+
+import joblib
+
+from mcsim._errors import RunError
+from mcsim._messages import notice
+from mcsim.engine._blocks import Block, Cutter, Finished
+from mcsim.engine._cluster import connect
+from mcsim.engine._driver import driver
+from mcsim.engine._pipeline import width_for
+from mcsim.engine._transport import bounds_of, pack, sending_own_code
+from mcsim.study._settings import Settings
+
+_JOBLIB_NAMES = {"threads": "threading", "processes": "loky", "dask": "dask"}
+# Long enough to hide the cost of sending a task; short enough to lose little and stop quickly.
+_TASK_SECONDS = {"threads": 0.08, "processes": 0.25, "dask": 0.5}
+# joblib never waits for its consumer, so tasks go out in waves that bound what can pile up.
+_WAVE_VALUES = 2**24
+
+
+class Workers(ExitStack):
+    """The workers of one run. They start when there is first something to compute."""
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self._settings = settings
+        self.count = joblib.effective_n_jobs(settings.n_jobs)
+        self._compiled: set[tuple] = set()
+        self._in_python: set[str] = set()
+        self._client: Any = None
+
+    def compile(self, spans: Sequence[Block]) -> None:
+        """Compiles all that the spans need, and says which functions stay in Python."""
+        for span in spans:
+            signatures = (bound.signature for bound in bounds_of([span]))
+            signature = width_for(span.steps // span.count), *signatures
+            if signature in self._compiled:
+                continue
+            self._compiled.add(signature)
+            for stage in span.pipeline().stages:
+                if stage.refusal and stage.kernel.name not in self._in_python:
+                    self._in_python.add(stage.kernel.name)
+                    notice(f"{stage.kernel.name} runs as plain Python (numba: {stage.refusal})")
+            driver()
+
+    def run(self, spans: Sequence[Block]) -> Iterator[Finished]:
+        self.compile(spans)
+        backend = self._settings.backend or ("processes" if self._in_python else "threads")
+        if backend == "dask" and self._client is None:
+            self._client = self.enter_context(connect(self._settings.scheduler, self.count))
+        if self._client is not None:
+            self.count = max(2, sum(self._client.nthreads().values()))  # joblib runs 1 at home.
+        cutter = Cutter(
+            _TASK_SECONDS[backend], self.count, self._settings.block_size, bool(self._in_python)
+        )
+        tasks = cutter.tasks(spans)
+        parallel = joblib.Parallel(
+            self.count, _JOBLIB_NAMES[backend], batch_size=1, return_as="generator_unordered"
+        )
+        local = backend == "threads" or self.count == 1
+        try:
+            with sending_own_code([] if local else spans), parallel:
+                for head in tasks:
+                    wave = _wave(itertools.chain([head], tasks), self.count)
+                    calls = ((_run, (t,), {}) if local else (pack(t), (), {}) for t in wave)
+                    for finished in _quietly(parallel(calls)):
+                        cutter.learn(finished)
+                        yield finished
+        except (BrokenExecutor, CancelledError, OSError) as error:
+            raise RunError(
+                f"The workers were lost ({type(error).__name__}: {error}). Finished work is kept "
+                "in the output folder: run the same command again."
+            ) from error
+
+
+def _run(blocks: list[Block]) -> list[Finished]:
+    return [block.run() for block in blocks]
+
+
+def _wave(tasks: Iterator[list[Block]], workers: int) -> Iterator[list[Block]]:
+    values = 0
+    for sent, task in enumerate(tasks, 1):
+        yield task
+        values += sum(block.count * block.outputs for block in task)
+        if values >= _WAVE_VALUES and sent >= 4 * workers:
+            return
+
+
+def _quietly(results: Any) -> Iterator[Finished]:
+    """joblib warns of unused results when a run stops early, which is no news to the user."""
+    try:
+        for finished in results:
+            yield from finished
+    finally:
+        with warnings.catch_warnings(action="ignore"), closing(results):
+            pass

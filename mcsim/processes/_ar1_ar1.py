@@ -1,0 +1,15 @@
+"""The first-order autoregression with autocorrelated noise of Bercu and Proïa (2013)."""
+
+from mcsim.catalogue._decorators import define
+from mcsim.catalogue._parameters import Count
+from mcsim.kernels._primitives import Block
+
+
+@define("process", exports={"residuals": "ar1"})
+def ar1_ar1(y: Block, theta: float = 0.5, rho: float = 0.0, burn_in: Count = 50) -> None:
+    """AR(1) with AR(1) noise: y_t = theta y_(t-1) + e_t and e_t = rho e_(t-1) + v_t."""
+    level = noise = 0.0
+    for t in range(len(y)):
+        noise = rho * noise + y[t]
+        level = theta * level + noise
+        y[t] = level

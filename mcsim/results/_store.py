@@ -1,0 +1,100 @@
+"""All finished draws of a run, by the key of their cell, statistic and code."""
+
+import shutil
+import tempfile
+import time
+import weakref
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from mcsim._errors import StoreError
+from mcsim._messages import notice
+from mcsim.results._parts import Segment, part_files, read_part, write_part
+from mcsim.results._sample import Sample
+
+_CHECKPOINT_SECONDS = 1.0
+_CHECKPOINT_BYTES = 2**25
+MEMORY_BYTES = 2**27
+
+
+class Store:
+    """Without a folder the draws stay in memory, and past a bound go to a temporary one."""
+
+    def __init__(self, folder: Path | None = None, *, repair: bool = False) -> None:
+        self._folder = folder
+        self._segments: dict[str, list[Segment]] = defaultdict(list)
+        self._pending: list[Segment] = []
+        self._pending_bytes = self._kept_bytes = 0
+        self._saved_at = time.monotonic()
+        for path in part_files(folder) if folder else ():
+            segments = read_part(path)
+            if segments is None and repair:
+                notice(f"{path} is damaged: its replications will be computed again")
+                path.unlink()
+            for segment in segments or ():
+                self._segments[segment.key].append(segment)
+
+    def add(self, key: str, first: int, values: np.ndarray, failures: Mapping[int, str]) -> None:
+        by_message = defaultdict(list)
+        for index, message in failures.items():
+            by_message[message].append(index)
+        segment = Segment(key, first, values.shape[1], len(values), dict(by_message), values)
+        self._segments[key].append(segment)
+        self._pending.append(segment)
+        self._pending_bytes += segment.size
+        if self._folder is None and self._pending_bytes > MEMORY_BYTES:
+            self._folder, self._kept_bytes = Path(tempfile.mkdtemp(prefix="mcsim-")), MEMORY_BYTES
+            weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
+        late = time.monotonic() - self._saved_at > _CHECKPOINT_SECONDS
+        if late or self._pending_bytes > _CHECKPOINT_BYTES:
+            self.checkpoint()
+
+    def checkpoint(self) -> None:
+        if self._folder is None or not self._pending:
+            return
+        write_part(self._folder, self._pending)
+        if self._kept_bytes + self._pending_bytes <= MEMORY_BYTES:
+            self._kept_bytes += self._pending_bytes
+        else:
+            for segment in self._pending:
+                segment.values = None
+        self._pending, self._pending_bytes, self._saved_at = [], 0, time.monotonic()
+
+    def missing(self, key: str, total: int) -> list[tuple[int, int]]:
+        """The ranges among the first `total` replications that are not stored."""
+        gaps, reached = [], 0
+        spans = sorted((each.first, each.first + each.count) for each in self._segments[key])
+        for start, stop in [*spans, (total, total)]:
+            if reached < min(start, total):
+                gaps.append((reached, min(start, total)))
+            reached = max(reached, stop)
+        return gaps
+
+    def sample(self, key: str, row: int, total: int) -> Sample:
+        if self.missing(key, total):
+            raise StoreError(
+                f"Some draws are missing from {self._folder} or damaged. Run the study again "
+                "with the same output to recompute them."
+            )
+        return Sample(partial(self._read, key, row), total)
+
+    def failures(self, key: str, total: int) -> list[tuple[int, str]]:
+        return sorted(
+            (index, message)
+            for segment in self._segments[key]
+            for message, indices in segment.failures.items()
+            for index in indices
+            if index < total
+        )
+
+    def _read(self, key: str, row: int, start: int, stop: int) -> np.ndarray:
+        values = np.empty(stop - start)
+        for segment in self._segments[key]:
+            low, high = max(start, segment.first), min(stop, segment.first + segment.count)
+            if low < high:
+                values[low - start : high - start] = segment.read(row, low, high)
+        return values

@@ -1,0 +1,1 @@
+"""Users' own series: reading them, and applying statistics to them."""

@@ -1,0 +1,155 @@
+"""Bercu and Proïa (2013): estimators and Durbin-Watson tests for the AR(1) with AR(1) noise."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from mcsim.catalogue._decorators import define
+from mcsim.catalogue._nulls import chi_square
+from mcsim.catalogue._parameters import Correlation, Probability
+from mcsim.kernels._primitives import Block, Lanes, sqrt, where, zeros
+from mcsim.statistics._guards import all_unless, if_positive, unless
+from mcsim.statistics._regression import dot
+from mcsim.statistics._residuals import (
+    FIRST,
+    RESIDUALS,
+    SQUARES,
+    STATUS,
+    THETA,
+    Lagged,
+    correlation,
+    durbin_watson_ratio,
+    model,
+)
+from mcsim.theory._ar1_ar1 import rho_limit, theta_limit, variances
+
+
+def _prepare(n: int, residuals: Lagged = "ar1") -> dict[str, Any]:
+    return model(n, residuals, "n", None)
+
+
+_SHARED: dict[str, Any] = {"prepare": _prepare, "uses": {"fit": RESIDUALS}, "min_length": 5}
+_TEST = _SHARED | {
+    "tail": "right",
+    "null": lambda: chi_square(1),
+    "hypotheses": lambda rho0=0.0: (f"the AR(1)'s noise has rho = {rho0:g}", "it has another rho"),
+}
+
+
+def _innovations(y: np.ndarray, total: float, product: float) -> tuple[np.ndarray, None]:
+    return y[2:] - total * y[1:-1] + product * y[:-2], None
+
+
+def _least_squares_residuals(y: np.ndarray, estimates: Mapping[str, float]) -> tuple:
+    theta, rho = estimates["theta"], estimates["rho"]
+    return _innovations(y, theta + rho, rho / theta)
+
+
+@define(
+    "statistic",
+    outputs=("theta", "rho", "d", "sigma2", "theta_se", "rho_se", "d_se"),
+    truth={
+        "theta": theta_limit,
+        "rho": rho_limit,
+        "d": lambda theta, rho: 2 - 2 * rho_limit(theta, rho),
+        "sigma2": 1.0,
+    },
+    residuals=_least_squares_residuals,
+    models=("ar1_ar1",),
+    **_SHARED,
+)
+def ar1_ar1_ls(y: Block, fit: Block, size: int, keeps_first: bool) -> Block:
+    """Least squares for theta, rho, D and sigma^2. The first three estimate their limits."""
+    theta, rho, values = fit[THETA], correlation(fit), zeros(y, 7)
+    squares = fit[SQUARES] - fit[FIRST] ** 2 if keeps_first else fit[SQUARES]
+    # (2.3) and (3.4) depend on the true values only through their sum and their product.
+    total, product = theta + rho, rho / theta
+    factor = (1.0 - product) / (1.0 + product) ** 3 / size
+    stable = (1.0 + product) ** 2 - total * total
+    values[0], values[1], values[2] = theta, rho, durbin_watson_ratio(fit)
+    values[3] = (1.0 - product * product) * squares / (len(y) - 1)
+    values[4] = sqrt(factor * stable)
+    values[5] = sqrt(factor * ((total * (1.0 + product)) ** 2 + product * product * stable))
+    values[6] = 2.0 * values[5]
+    return all_unless(fit[STATUS], values)
+
+
+def _root_residuals(y: np.ndarray, estimates: Mapping[str, float]) -> tuple:
+    theta, rho = estimates["theta"], estimates["rho"]
+    return _innovations(y, theta + rho, theta * rho)
+
+
+@define(
+    "statistic", outputs=("theta", "rho", "theta_se", "rho_se"), residuals=_root_residuals, **_SHARED
+)
+def ar1_ar1_roots(y: Block, fit: Block, size: int, theta_larger: bool = False) -> Block:
+    """The true theta and rho, recovered as in section 6; undefined where the roots are complex.
+
+    The data cannot tell which is which, so `theta_larger` says.
+    """
+    total, values = fit[THETA] + correlation(fit), zeros(y, 4)
+    gap = sqrt(total * total - 4.0 * correlation(fit) / fit[THETA])
+    gap = gap if theta_larger else -gap
+    theta, rho = 0.5 * (total + gap), 0.5 * (total - gap)
+    scale = (1.0 - theta * rho) / abs(gap)
+    values[0], values[2] = theta, sqrt((1.0 - theta * theta) / size * scale * scale)
+    values[1], values[3] = rho, sqrt((1.0 - rho * rho) / size * scale * scale)
+    return all_unless(fit[STATUS], values)
+
+
+def _uncorrelated(fit: Block, size: int) -> Lanes:
+    return size * ((durbin_watson_ratio(fit) - 2.0) / (2.0 * fit[THETA])) ** 2
+
+
+def _critical(fit: Block, size: int, square: Lanes) -> Lanes:
+    scale = (1.0 - square) / (4.0 * square * square * (1.0 + square))
+    return if_positive(scale, size * scale * (durbin_watson_ratio(fit) - 2.0) ** 2)
+
+
+def _second_lag(y: Block) -> Lanes:
+    return dot(y[2:], y) / dot(y[:-2], y)
+
+
+def _general(fit: Block, size: int, rho0: float) -> Lanes:
+    theta = fit[THETA] + correlation(fit) - rho0
+    a, b = -rho0 * (fit[THETA] + theta), 1.0 - rho0 * fit[THETA]
+    of_theta, of_rho = variances(theta, rho0)
+    form = a * (a + 2.0 * b * rho0 * theta) * of_theta + b * b * of_rho
+    variance = 4.0 * form / (1.0 + rho0 * theta) ** 2
+    gap = durbin_watson_ratio(fit) - 2.0 * (1.0 - rho_limit(theta, rho0))
+    return if_positive(variance, size * gap * gap / variance)
+
+
+@define("statistic", **_TEST)
+def bercu_proia(y: Block, fit: Block, size: int) -> Lanes:
+    """Durbin-Watson test of rho = 0 in an AR(1): Theorem 4.6."""
+    return unless(fit[STATUS], _uncorrelated(fit, size))
+
+
+@define("statistic", **_TEST)
+def bercu_proia_rho(y: Block, fit: Block, size: int, rho0: Correlation = 0.0) -> Lanes:
+    """Durbin-Watson test of rho = rho0 where theta is not -rho: Theorem 4.5."""
+    return unless(fit[STATUS], _general(fit, size, rho0))
+
+
+@define("statistic", **_TEST | {"hypotheses": ("theta = -rho", "theta is not -rho")})
+def bercu_proia_critical(y: Block, fit: Block, size: int) -> Lanes:
+    """Durbin-Watson test of the critical case theta = -rho: Theorem 4.4."""
+    return unless(fit[STATUS], _critical(fit, size, _second_lag(y)))
+
+
+def _prepare_stages(n: int, residuals: Lagged = "ar1", first_level: Probability = 0.05) -> dict:
+    return _prepare(n, residuals) | {"threshold": float(chi_square(1).ppf(1 - first_level))}
+
+
+@define("statistic", **_TEST | {"prepare": _prepare_stages})
+def bercu_proia_two_stage(
+    y: Block, fit: Block, size: int, threshold: float, rho0: Correlation = 0.0
+) -> Lanes:
+    """Test of rho = rho0 by Theorem 4.5 where Theorem 4.4 rejects, and else by 4.4 with rho0."""
+    if rho0 == 0.0:  # The critical case would be theta = 0, which the paper excludes.
+        return unless(fit[STATUS], _uncorrelated(fit, size))
+    rejected = _critical(fit, size, _second_lag(y)) > threshold
+    value = where(rejected, _general(fit, size, rho0), _critical(fit, size, rho0 * rho0))
+    return unless(fit[STATUS], value)

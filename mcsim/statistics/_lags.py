@@ -1,0 +1,119 @@
+"""Autocorrelations at lags 1 to `count`, each scaled to mean 0 and variance 1 under the null."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from mcsim.catalogue._definition import Step
+from mcsim.kernels._primitives import Block, sqrt
+from mcsim.statistics._guards import status_of, unless
+from mcsim.statistics._ranking import FILTERED, RANK_SCORES
+from mcsim.statistics._regression import dot
+
+# Up to here a sum for each lag is quicker than two Fourier transforms.
+_MOST_DIRECT = 64
+
+
+def lag_arguments(n: int, count: int) -> dict[str, Any]:
+    size = 1 << (n + count - 1).bit_length() if count > _MOST_DIRECT else 0
+    return {"count": count, "roots": _roots_of_unity(size)}
+
+
+@functools.lru_cache(maxsize=4)
+def _roots_of_unity(size: int) -> np.ndarray:
+    angles = [2 * math.pi * k / size for k in range(size // 2)]
+    return np.array([list(map(math.cos, angles)), list(map(math.sin, angles))])
+
+
+def _square_by_transform(real: Block, imaginary: Block, roots: np.ndarray) -> None:
+    """Convolves a complex sequence with itself, times its length.
+
+    The forward pass leaves bit-reversed order and the inverse starts from it, so neither sorts.
+    """
+    size = len(real)
+    half = size // 2
+    while half:
+        stride = size // (2 * half)
+        for start in range(0, size, 2 * half):
+            for k in range(half):
+                i, j, cos, sin = start + k, start + k + half, roots[0, k * stride], roots[1, k * stride]
+                a, b, c, d = real[i], imaginary[i], real[j], imaginary[j]
+                real[i], imaginary[i] = a + c, b + d
+                real[j], imaginary[j] = (a - c) * cos + (b - d) * sin, (b - d) * cos - (a - c) * sin
+        half //= 2
+    for i in range(size):
+        a, b = real[i], imaginary[i]
+        real[i], imaginary[i] = a * a - b * b, 2.0 * a * b
+    half = 1
+    while half < size:
+        stride = size // (2 * half)
+        for start in range(0, size, 2 * half):
+            for k in range(half):
+                i, j, cos, sin = start + k, start + k + half, roots[0, k * stride], roots[1, k * stride]
+                a, b = real[i], imaginary[i]
+                c, d = real[j] * cos - imaginary[j] * sin, imaginary[j] * cos + real[j] * sin
+                real[i], imaginary[i], real[j], imaginary[j] = a + c, b + d, a - c, b - d
+        half *= 2
+
+
+def _products(later: Block, earlier: Block, out: Block, count: int, roots: np.ndarray) -> None:
+    """out[lag - 1] is the sum of later[t] * earlier[t - lag]. The rest of `out` is scratch."""
+    n, size = len(later), 2 * roots.shape[1]
+    if size == 0:
+        for lag in range(1, count + 1):
+            out[lag - 1] = dot(later[lag:], earlier)
+        return
+    # The square of (later + i * reversed earlier) has twice their correlation as imaginary part.
+    real, imaginary = out[count : count + size], out[count + size : count + 2 * size]
+    for t in range(n):
+        real[t], imaginary[t] = later[t], earlier[n - 1 - t]
+    for t in range(n, size):
+        real[t], imaginary[t] = 0.0, 0.0
+    _square_by_transform(real, imaginary, roots)
+    for lag in range(1, count + 1):
+        out[lag - 1] = imaginary[n - 1 + lag] * (0.5 / size)
+
+
+def _rank_lags(y: Block, out: Block, scored: Block, count: int, roots: np.ndarray) -> None:
+    n = len(y)
+    later, earlier = scored[:n], scored[n:]
+    _products(later, earlier, out, count, roots)
+    both = fourth = 0.0
+    for t in range(n):
+        product = later[t] * earlier[t]
+        both += product
+        fourth += product * product
+    # Means of products of scores at 2, 3 and 4 distinct places; each set of scores sums to zero.
+    squares, pairs = dot(later, later) * dot(earlier, earlier), n * (n - 1.0)
+    mean = -both / pairs
+    same = (squares - fourth) / pairs
+    chained = (2.0 * fourth - both * both) / (pairs * (n - 2))
+    apart = (squares + 2.0 * both * both - 6.0 * fourth) / (pairs * (n - 2) * (n - 3))
+    for lag in range(1, count + 1):
+        terms, overlaps = float(n - lag), 2.0 * max(n - 2 * lag, 0)
+        variance = terms * same + overlaps * chained + (terms * (terms - 1.0) - overlaps) * apart
+        out[lag - 1] = (out[lag - 1] - terms * mean) / sqrt(variance - (terms * mean) ** 2)
+
+
+def _plain_lags(
+    y: Block, out: Block, filtered: Block, count: int, roots: np.ndarray, demean: bool = False
+) -> None:
+    n, mean = len(y), 0.0
+    for t in range(n if demean else 0):
+        mean += filtered[t] / n
+    centred = out[-n:]
+    for t in range(n):
+        centred[t] = filtered[t] - mean
+    squares = dot(centred, centred)
+    status = status_of(squares, dot(y, y))
+    _products(centred, centred, out, count, roots)
+    for lag in range(1, count + 1):
+        out[lag - 1] = unless(status, out[lag - 1] / squares * math.sqrt(n - lag))
+
+
+RANK_LAGS = Step(_rank_lags, lambda count, roots: count + 2 * roots.size, {"scored": RANK_SCORES})
+PLAIN_LAGS = Step(
+    _plain_lags, lambda n, count, roots: count + 2 * roots.size + n, {"filtered": FILTERED}
+)

@@ -1,0 +1,213 @@
+"""Hallin and Puri (1988): rank tests of an ARMA null, and their classical rivals.
+
+Each is a form in the scaled autocorrelations of the series, filtered by the null from zeros.
+"""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from mcsim._errors import ConfigError
+from mcsim.catalogue._decorators import define
+from mcsim.catalogue._design import orthonormal, stack
+from mcsim.catalogue._nulls import chi_square, normal
+from mcsim.catalogue._parameters import EMPTY, Correlation, Count, Order, Vector
+from mcsim.kernels._primitives import LOST, Block, Lanes, sqrt, where
+from mcsim.statistics._lags import PLAIN_LAGS, RANK_LAGS, lag_arguments
+from mcsim.statistics._ranking import RANK_SCORES, score_table
+from mcsim.statistics._regression import dot
+from mcsim.theory._arma import drift, green, multiply, operators
+from mcsim.theory._ranks import Scores
+
+
+def _weighted_sum(scaled: Block, weights: np.ndarray, skip: int) -> Lanes:
+    total = 0.0
+    for lag in range(len(weights)):
+        total += weights[lag] * scaled[skip + lag]
+    return where(scaled[0] == LOST, LOST, total)
+
+
+def _parts(y: Block, scaled: Block, extra: int, weights: np.ndarray) -> tuple[Lanes, Lanes, Lanes]:
+    unweighted = weighted = 0.0
+    for lag in range(extra):
+        unweighted += scaled[lag] ** 2
+    for row in range(len(weights)):
+        weighted += _weighted_sum(scaled, weights[row], extra) ** 2
+    return unweighted + weighted, unweighted, weighted
+
+
+def _quadratic(y: Block, scaled: Block, extra: int, weights: np.ndarray) -> Lanes:
+    return _parts(y, scaled, extra, weights)[0]
+
+
+def _linear(y: Block, scaled: Block, extra: int, weights: np.ndarray) -> Lanes:
+    return _weighted_sum(scaled, weights[0], extra)
+
+
+def _form(n: int, scores: str | None, ar0: Any, ma0: Any, extra: int, weights: np.ndarray) -> dict:
+    """Arguments for a form in the first `extra` lags and in weighted sums of the later ones."""
+    operators(ar0, ma0)
+    return lag_arguments(n, extra + weights.shape[1]) | {
+        "ar0": np.asarray(ar0, float),
+        "ma0": np.asarray(ma0, float),
+        "extra": extra,
+        "weights": weights,
+        "table": score_table(scores, n) if scores else None,
+    }
+
+
+_NO_WEIGHTS = np.zeros((0, 0))
+
+
+@functools.lru_cache(maxsize=64)
+def _fundamental_system(ar0: tuple, ma0: tuple, most: int) -> np.ndarray:
+    """Example 4.2's shifted Green's functions, made orthonormal over the lags that there are."""
+    order = len(ar0) + len(ma0)
+    response = green(multiply(*operators(ar0, ma0)), most)
+    length = min(most, len(response) + order - 1)
+    padded = np.concatenate([np.zeros(order), response, np.zeros(order)])
+    shifts = {str(k): padded[order - k : order - k + length] for k in range(order)}
+    return stack(orthonormal(shifts).values(), length) if order else _NO_WEIGHTS
+
+
+def _optimal(
+    n: int,
+    ar0: Vector = EMPTY,
+    ma0: Vector = EMPTY,
+    extra: Count = 1,
+    scores: Scores = "van_der_waerden",
+) -> dict[str, Any]:
+    if extra + len(ar0) + len(ma0) == 0:
+        raise ConfigError("extra = 0 with a null of white noise leaves nothing to test.")
+    weights = _fundamental_system(tuple(ar0), tuple(ma0), n - 1 - extra)
+    return _form(n, scores, ar0, ma0, extra, weights)
+
+
+def _portmanteau(
+    n: int,
+    ar0: Vector = EMPTY,
+    ma0: Vector = EMPTY,
+    lags: Order = 1,
+    scores: Scores = "van_der_waerden",
+) -> dict[str, Any]:
+    return _form(n, scores, ar0, ma0, lags, _NO_WEIGHTS)
+
+
+def _one_lag(
+    n: int,
+    ar0: Vector = EMPTY,
+    ma0: Vector = EMPTY,
+    lag: Order = 1,
+    scores: Scores = "van_der_waerden",
+) -> dict[str, Any]:
+    return _form(n, scores, ar0, ma0, lag - 1, np.ones((1, 1)))
+
+
+def _directed(
+    n: int,
+    ar0: Vector = EMPTY,
+    ma0: Vector = EMPTY,
+    gamma: Vector = np.array([1.0]),  # noqa: B008
+    delta: Vector = EMPTY,
+    scores: Scores = "van_der_waerden",
+) -> dict[str, Any]:
+    weights = drift(ar0, ma0, gamma, delta, n - 1)
+    if not weights.any():
+        raise ConfigError("gamma and delta cancel or are zero, so they give no direction to test.")
+    return _form(n, scores, ar0, ma0, 0, weights[None] / math.sqrt(np.square(weights).sum()))
+
+
+def _coefficient(n: int, scores: str | None, rho0: Correlation = 0.0) -> dict[str, Any]:
+    return _form(n, scores, [rho0], [], 0, _fundamental_system((rho0,), (), n - 1))
+
+
+def _first_lag(n: int, scores: str | None, rho0: Correlation = 0.0) -> dict[str, Any]:
+    return _form(n, scores, [rho0], [], 1, _NO_WEIGHTS)
+
+
+def _null_process(ar0: Any = (), ma0: Any = (), rho0: float | None = None) -> dict[str, Any]:
+    return {"name": "arma", "ar": ar0 if rho0 is None else [rho0], "ma": ma0}
+
+
+def _hypotheses(ar0: np.ndarray, ma0: np.ndarray) -> tuple[str, str]:
+    terms = [f"{name} = {c.tolist()}" for name, c in (("ar", ar0), ("ma", ma0)) if c.any()]
+    if not terms:
+        return "the values are independent and identically distributed", "they are correlated"
+    return f"an ARMA model with {' and '.join(terms)}, and any noise law", "another ARMA model"
+
+
+def _shortest(ar0: Any = (), ma0: Any = (), extra: int = 0, lags: int = 0, lag: int = 0) -> int:
+    return max(4, len(ar0) + len(ma0) + extra + lags + lag + 1)
+
+
+def _define(name: str, kernel: Any, prepare: Any, description: str, **fields: Any) -> None:
+    shared = {
+        "uses": {"scaled": RANK_LAGS},
+        "tail": "right",
+        "null": lambda extra, weights: chi_square(extra + len(weights)),
+        "null_process": _null_process,
+        "hypotheses": _hypotheses,
+        "min_length": _shortest,
+    }
+    define("statistic", name, description=description, prepare=prepare, **shared | fields)(kernel)
+
+
+def _part_nulls(extra: int, weights: np.ndarray) -> dict[str, Any]:
+    degrees = {"": extra + len(weights), "unweighted": extra, "weighted": len(weights)}
+    return {part: chi_square(df) for part, df in degrees.items() if df}
+
+
+_define(
+    "rank_quadratic",
+    _parts,
+    _optimal,
+    "Maximin rank test (4.1) against ARMA models with `extra` more terms, and its two parts.",
+    outputs=("", "unweighted", "weighted"),
+    null=_part_nulls,
+)
+_define("rank_portmanteau", _quadratic, _portmanteau, "Rank portmanteau test (1.5).")
+_define(
+    "rank_linear",
+    _linear,
+    _directed,
+    "Most powerful rank test (2.9) against ar0 moved towards gamma and ma0 towards delta.",
+    null=lambda: normal(),
+)
+_define(
+    "rank_autocorrelation",
+    _linear,
+    _one_lag,
+    "Rank autocorrelation (2.5) at one lag, scaled to exact mean 0 and variance 1.",
+    tail="both",
+    null=lambda: normal(),
+)
+for _scores in ("van_der_waerden", "wilcoxon", "laplace", "spearman"):
+    _text = f"Weighted rank test (5.5) of the AR(1) coefficient rho0, with {_scores} scores."
+    _define(_scores, _quadratic, _coefficient, _text, fixed={"scores": _scores})
+for _name, _prepare, _text in (
+    ("dufour_king", _coefficient, "Dufour-King test (5.3) of the AR(1) coefficient rho0."),
+    ("first_autocorrelation", _first_lag, "First autocorrelation test (5.1) of the same."),
+):
+    _define(_name, _quadratic, _prepare, _text, fixed={"scores": None}, uses={"scaled": PLAIN_LAGS})
+
+
+def _bartels(y: Block, scored: Block) -> Lanes:
+    n = float(len(y))
+    ranks = scored[: len(y)]
+    gap = (2.0 * dot(ranks[1:], ranks) + ranks[0] ** 2 + ranks[-1] ** 2) / dot(ranks, ranks)
+    variance = 4 * (n - 2) * (5 * n * n - 2 * n - 9) / (5 * n * (n + 1) * (n - 1) * (n - 1))
+    return -gap / sqrt(variance)
+
+
+_define(
+    "bartels",
+    _bartels,
+    _first_lag,
+    "Bartels' rank von Neumann ratio, standardised, for the AR(1) coefficient rho0.",
+    fixed={"scores": "spearman"},
+    uses={"scored": RANK_SCORES},
+    tail="both",
+    null=lambda: normal(),
+)

@@ -1,0 +1,97 @@
+"""Filters a series by an ARMA null, ranks what is left and gives each value its scores."""
+
+import functools
+
+import numpy as np
+
+from mcsim.catalogue._definition import Step
+from mcsim.kernels._primitives import UNDEFINED, Block, any_lane, as_array, where
+from mcsim.theory._ranks import SCORES
+
+
+def _filter(y: Block, out: Block, ar0: np.ndarray, ma0: np.ndarray) -> None:
+    for t in range(len(y)):
+        total = y[t]
+        for lag in range(min(len(ar0), t)):
+            total -= ar0[lag] * y[t - 1 - lag]
+        for lag in range(min(len(ma0), t)):
+            total -= ma0[lag] * out[t - 1 - lag]
+        out[t] = total
+
+
+def _exchange(keys: Block, times: Block, bit: int, offset: int, distance: int) -> None:
+    stop = len(keys) - distance
+    for start in range(offset, stop, 2 * bit):
+        for low in range(start, min(start + bit, stop)):
+            high = low + distance
+            first, second, early, late = keys[low], keys[high], times[low], times[high]
+            swap = second < first
+            keys[low], keys[high] = where(swap, second, first), where(swap, first, second)
+            times[low], times[high] = where(swap, late, early), where(swap, early, late)
+
+
+def _sort(y: Block, out: Block, filtered: Block) -> None:
+    """The values in order, then their times.
+
+    Batcher's merge exchange compares the same positions whatever the values, so it runs in lanes.
+    """
+    n = len(y)
+    keys, times = out[:n], out[n:]
+    for t in range(n):
+        keys[t], times[t] = filtered[t], t
+    top = 1
+    while 2 * top < n:
+        top *= 2
+    bit = top
+    while bit:
+        _exchange(keys, times, bit, 0, bit)
+        span = top
+        while span > bit:
+            _exchange(keys, times, bit, bit, span - bit)
+            span //= 2
+        bit //= 2
+
+
+def _share_ties(keys: np.ndarray, times: np.ndarray, table: np.ndarray, out: np.ndarray) -> None:
+    """Gives tied values the mean of the scores that they span."""
+    for lane in range(keys.shape[1]):
+        start, total = 0, 0.0
+        for rank in range(len(keys)):
+            total += table[rank]
+            if rank + 1 == len(keys) or keys[rank + 1, lane] != keys[rank, lane]:
+                for tied in range(start, rank + 1):
+                    out[int(times[tied, lane]), lane] = total / (rank + 1 - start)
+                start, total = rank + 1, 0.0
+
+
+def _rank_scores(y: Block, out: Block, ordered: Block, table: np.ndarray) -> None:
+    """Each observation's score as the later of a pair, then its score as the earlier."""
+    n = len(y)
+    keys, times = ordered[:n], as_array(ordered[n:])
+    later, earlier = as_array(out[:n]), as_array(out[n:])
+    tied = keys[0] == keys[1]
+    for rank in range(2, n):
+        tied = tied | (keys[rank] == keys[rank - 1])
+    if any_lane(tied):
+        _share_ties(as_array(keys), times, table[0], later)
+        _share_ties(as_array(keys), times, table[1], earlier)
+    else:
+        for rank in range(n):
+            first, second = table[0, rank], table[1, rank]
+            for lane in range(times.shape[1]):
+                t = np.uint64(times[rank, lane])
+                later[t, lane], earlier[t, lane] = first, second
+    constant = keys[0] == keys[n - 1]
+    out[0], out[n] = where(constant, UNDEFINED, out[0]), where(constant, UNDEFINED, out[n])
+
+
+@functools.lru_cache(maxsize=4)
+def score_table(scores: str, n: int) -> np.ndarray:
+    ranks = np.arange(1, n + 1) / (n + 1)
+    table = np.array([function(ranks) for function in SCORES[scores]])
+    return (table - table[:, ::-1]) / 2  # Exactly odd, so that the scores sum to zero.
+
+
+FILTERED = Step(_filter, lambda n: n)
+_ORDERED = Step(_sort, lambda n: 2 * n, {"filtered": FILTERED})
+RANK_SCORES = Step(_rank_scores, lambda n: 2 * n, {"ordered": _ORDERED})

@@ -1,0 +1,76 @@
+"""Least squares in lanes, by modified Gram-Schmidt.
+
+A table holds `count` columns end to end, the last being the dependent variable.
+"""
+
+import numpy as np
+
+from mcsim.kernels._primitives import Block, Lanes, zeros
+from mcsim.statistics._guards import status_of, unless
+
+
+def dot(first: Block, second: Block) -> Lanes:
+    """Over the length of the first. Two sums, since one would wait for each addition."""
+    even, odd = first[0] * 0.0, 0.0
+    for t in range(0, len(first) - 1, 2):
+        even += first[t] * second[t]
+        odd += first[t + 1] * second[t + 1]
+    if len(first) % 2:
+        even += first[len(first) - 1] * second[len(first) - 1]
+    return even + odd
+
+
+def column(table: Block, index: int, rows: int) -> Block:
+    return table[index * rows : (index + 1) * rows]
+
+
+def copy(target: Block, source: Block) -> None:
+    for t in range(len(source)):
+        target[t] = source[t]
+
+
+def load_fixed(table: Block, fixed: np.ndarray, first: int, step: int, rows: int) -> None:
+    """Fills the leading columns with every `step`th value of each fixed regressor."""
+    for j in range(len(fixed)):
+        for i in range(rows):
+            table[j * rows + i] = fixed[j, first + i * step]
+
+
+def regress(table: Block, count: int, rows: int) -> tuple[Block, Lanes]:
+    """Leaves each column as its residual on the earlier ones, and gives factors and a status.
+
+    factors[j * count + j] is column j's residual sum of squares, and factors[j * count + k] the
+    coefficient of the later column k on it.
+    """
+    factors, status = zeros(table, count * count), 0.0
+    for k in range(count):
+        target = column(table, k, rows)
+        before = dot(target, target)
+        for j in range(k):
+            earlier = column(table, j, rows)
+            slope = factors[j * count + k] = dot(earlier, target) / factors[j * count + j]
+            for i in range(rows):
+                target[i] -= slope * earlier[i]
+        factors[k * count + k] = dot(target, target) if k else before
+        status = unless(status, status_of(factors[k * count + k], before))
+    return factors, status
+
+
+def solve(factors: Block, count: int, rows: int) -> tuple[Block, Block, Lanes]:
+    """The coefficients, their covariance matrix by rows, and the unbiased error variance."""
+    size = count - 1
+    inverse = zeros(factors, size * size)
+    coefficients, covariance = zeros(factors, size), zeros(factors, size * size)
+    variance = factors[count * count - 1] / (rows - size)
+    for i in range(size):
+        inverse[i * size + i] = 1.0
+        for k in range(i, size):
+            for j in range(i, k):
+                inverse[i * size + k] -= inverse[i * size + j] * factors[j * count + k]
+            coefficients[i] += inverse[i * size + k] * factors[k * count + size]
+    for i in range(size):
+        for j in range(size):
+            for k in range(max(i, j), size):
+                weight = variance / factors[k * count + k]
+                covariance[i * size + j] += inverse[i * size + k] * inverse[j * size + k] * weight
+    return coefficients, covariance, variance

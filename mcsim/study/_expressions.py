@@ -1,0 +1,82 @@
+"""Arithmetic in a config, such as `1 + c/n`. Nothing but arithmetic can run."""
+
+import ast
+import functools
+import math
+import operator
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from mcsim._errors import ConfigError, suggest
+
+_OPERATORS: dict[type, Callable[..., float]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.FloorDiv: operator.floordiv,
+    ast.Pow: math.pow,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
+_FUNCTIONS: dict[str, Callable[..., float]] = {
+    **{name: getattr(math, name) for name in ("sqrt", "log", "exp", "floor", "ceil")},
+    **{"abs": abs, "min": min, "max": max},
+}
+
+
+@functools.lru_cache(maxsize=1024)
+def _parse(text: str) -> ast.expr | None:
+    try:
+        return ast.parse(text.strip().replace("^", "**"), mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None
+
+
+def variables(value: Any) -> set[str]:
+    """The names that the expressions in a value read, at any depth."""
+    if isinstance(value, Mapping):
+        value = [item for key, item in value.items() if key not in ("name", "label")]
+    if isinstance(value, list):
+        return set().union(*map(variables, value))
+    tree = _parse(value) if isinstance(value, str) else None
+    names = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)} if tree else set()
+    return names - {*_FUNCTIONS}
+
+
+def resolve(value: Any, scope: Mapping[str, Any], key: str) -> Any:
+    """The value with its expressions worked out. Text that is no expression stays as it is."""
+    if isinstance(value, list):
+        return [resolve(item, scope, key) for item in value]
+    tree = _parse(value) if isinstance(value, str) else None
+    if tree is None:
+        return value
+
+    def compute(node: ast.expr) -> float:
+        match node:
+            case ast.Constant(value=int() | float() as number):
+                return float(number)
+            case ast.Name(id=name):
+                if name not in scope:
+                    raise ConfigError(
+                        f"{key} = {value!r} must be a number or an expression, and '{name}' is "
+                        f"not a number in the grid. {suggest(name, scope)}"
+                    )
+                return float(scope[name])
+            case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
+                return _OPERATORS[type(op)](compute(left), compute(right))
+            case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
+                return _OPERATORS[type(op)](compute(operand))
+            case ast.Call(ast.Name(id=name), args, []) if name in _FUNCTIONS:
+                return float(_FUNCTIONS[name](*map(compute, args)))
+        raise ConfigError(
+            f"{key} = {value!r} must be a number or an expression in + - * / // ** and "
+            f"{', '.join(_FUNCTIONS)}."
+        )
+
+    try:
+        return compute(tree)
+    except ConfigError:
+        raise
+    except (ArithmeticError, ValueError, TypeError, RecursionError) as error:
+        raise ConfigError(f"{key} = {value!r} has no value at {dict(scope)}: {error}.") from None

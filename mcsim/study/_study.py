@@ -1,0 +1,170 @@
+"""A study that has been checked in full. Nothing is simulated before that."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from mcsim._errors import ConfigError, suggest
+from mcsim._messages import warn
+from mcsim.catalogue._parameters import (
+    Count,
+    Positive,
+    brief,
+    check_keys,
+    read_parameters,
+    within,
+)
+from mcsim.catalogue._registry import name_of
+from mcsim.study._builder import CellBuilder, Nulls
+from mcsim.study._cell import Cell, describe
+from mcsim.study._code import import_code
+from mcsim.study._config import Config
+from mcsim.study._grid import expand, grid_keys
+from mcsim.study._measures import PAIRED, Measure, lacks, measures_of, read_measures
+from mcsim.study._settings import RUN_KEYS, Settings, read_settings
+
+SUMMARY_COLUMNS = ("statistic", "measure", "level", "estimate", "mcse", "replications", "undefined")
+
+
+@dataclass(frozen=True)
+class Design:
+    replications: Annotated[int, within(1, 10**10)] = 10_000
+    seed: Count = 1
+    common_random_numbers: bool = False
+    target_mcse: Positive | None = None
+    title: str | None = None
+    description: str | None = None
+
+
+_DESIGN_KEYS = read_parameters(Design)
+_STRUCTURE = "code process innovations n grid cells statistics measures null_cell pairs".split()  # noqa: SIM905
+KEYS = (*_STRUCTURE, *_DESIGN_KEYS, *RUN_KEYS)
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    #: Where its relative paths start.
+    folder: Path
+    #: The resolved config in JSON's types, without the run keys.
+    config: Mapping[str, Any]
+    design: Design
+    settings: Settings
+    #: The grid's parameters.
+    keys: list[str]
+    cells: list[Cell]
+    measures: list[Measure] | None
+    pairs: list[tuple[str, str]]
+
+
+def read_study(config: Config, *, measured: bool = True) -> Study:
+    """A study that is not `measured` can only be simulated, and needs no critical values."""
+    given = config.keys if measured else config.keys | {"measures": "mean", "pairs": None}
+    for key, value in given.items():
+        if key not in KEYS:
+            raise ConfigError(f"{key} = {brief(value)}: there is no such key. {suggest(key, KEYS)}")
+    design, settings = Design(**check_keys(_DESIGN_KEYS, given)), read_settings(given)
+    if design.target_mcse and "replications" not in given:
+        raise ConfigError("target_mcse needs a cap: set replications to the most for one cell.")
+    measures = read_measures(given.get("measures"))
+    import_code(given.get("code"), config.folder)
+    keys, cells = _cells(given, config.folder, design, measures, measured)
+    _check_measures(cells, measures)
+    pairs = _pairs(given.get("pairs"), cells, measures)
+    resolved = {"innovations": "normal"} | {k: v for k, v in given.items() if k not in RUN_KEYS}
+    resolved |= {"replications": design.replications, "seed": design.seed}
+    portable = _portable({key: resolved[key] for key in KEYS if key in resolved})
+    return Study(config.name, config.folder, portable, design, settings, keys, cells, measures, pairs)
+
+
+def _cells(
+    given: Mapping[str, Any],
+    folder: Path,
+    design: Design,
+    measures: list[Measure] | None,
+    measured: bool,
+) -> tuple[list[str], list[Cell]]:
+    names = {measure.name for measure in measures or [Measure("rejection")]}
+    nulls: Nulls = "required" if "rejection" in names else "optional" if measured else "skipped"
+    builder = CellBuilder(given, folder, design.seed, design.common_random_numbers, nulls)
+    keys, points = grid_keys(given), expand(given)
+    for key in {*keys} & {*SUMMARY_COLUMNS, "replication"}:
+        raise ConfigError(
+            f"grid.{key} is not allowed: the results have a column of that name. For a parameter, "
+            f"write process.{key} or STATISTIC.{key}."
+        )
+    null_point = given.get("null_cell")
+    if "size_adjusted_power" not in names:
+        null_point = None
+    elif not isinstance(null_point, dict) or not null_point:
+        raise ConfigError(
+            f"null_cell = {brief(null_point)}: size_adjusted_power needs the values that make the "
+            "null true, as in null_cell: {phi: 1.0}."
+        )
+    cells: dict[str, Cell] = {}
+    for point in points:
+        null = builder.build(point | null_point, keys) if null_point else None
+        cell = builder.build(point, keys, null)
+        if cells.setdefault(repr(cell.values), cell) is not cell:
+            builder.check_keys(keys, "grid", points)
+            raise ConfigError(f"The grid has the cell {describe(cell.values)} twice.")
+    builder.check_keys(keys, "grid", points)
+    builder.check_keys(list(null_point or {}), "null_cell", [null_point or {}])
+    return keys, list(cells.values())
+
+
+def _check_measures(cells: list[Cell], measures: list[Measure] | None) -> None:
+    outputs = {label: output for cell in cells for label, output in cell.outputs.items()}
+    for name in dict.fromkeys(measure.name for measure in measures or ()):
+        wants = {label: lacks(output, name) for label, output in outputs.items()}
+        if all(wants.values()):
+            label, want = next(iter(wants.items()))
+            raise ConfigError(f"measures.{name} needs {want}, which {label} is not.")
+        for label, want in wants.items():
+            if want and name == "rejection" and outputs[label].null is not None:
+                warn(f"{label} gets no rejection rate: that needs {want}.")
+    measured = {output.statistic.name for output in outputs.values() if measures_of(output, measures)}
+    for name in {output.statistic.name for output in outputs.values()} - measured:
+        warn(f"None of the measures applies to {name}, so the summary has no row for it.")
+    checked = set()
+    for cell in cells:
+        for label, output in cell.outputs.items():
+            if output.null is None or id(output.null) in checked:
+                continue
+            checked.add(id(output.null))
+            for name, level in measures_of(output, measures):
+                try:
+                    name == "rejection" and output.null.bounds(level or 0)
+                except ConfigError as error:
+                    raise ConfigError(f"measures.rejection = {level} for {label}: {error}") from None
+
+
+def _pairs(given: Any, cells: list[Cell], measures: list[Measure] | None) -> list[tuple[str, str]]:
+    pairs = given or []
+    if isinstance(pairs, list) and not any(isinstance(pair, list) for pair in pairs):
+        pairs = [pairs] if pairs else []
+    if not isinstance(pairs, list) or any(not isinstance(p, list) or len(p) != 2 for p in pairs):
+        raise ConfigError(f"pairs = {brief(given)} must be a list such as [[lm, dickey_fuller]].")
+    pairs = [(str(name_of(first)), str(name_of(second))) for first, second in pairs]
+    tests = {
+        label
+        for label, output in cells[0].outputs.items()
+        if any(measure.name in PAIRED for measure in measures_of(output, measures))
+    }
+    for label in (label for pair in pairs for label in pair):
+        if label not in tests:
+            raise ConfigError(f"pairs: {label!r} is not a test with a rate. {suggest(label, tests)}")
+    return pairs
+
+
+def _portable(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _portable(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_portable(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    value = name_of(value)
+    return value if value is None or isinstance(value, str | int | float) else repr(value)
