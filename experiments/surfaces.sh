@@ -4,10 +4,11 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 tabulate() { # FILE STATISTIC [key=value ...]
-  local file=$1
+  local file=$1 output=results/runs/surfaces/$1
   shift
-  mcsim critical-values "$@" replications=1e7 seed=1 "output=results/runs/surfaces/$file"
-  install -D -m 644 "results/runs/surfaces/$file/surface.parquet" "mcsim/statistics/surfaces/$file.parquet"
+  mcsim critical-values "$@" replications=1e7 seed=1 "output=$output"
+  install -D -m 644 "$output/surface.parquet" "mcsim/statistics/surfaces/$file.parquet"
+  rm -r "$output/parts" # A gigabyte of draws each.
 }
 
 sizes=20,25,30,40,50,75,100,150,250,500,1000,5000

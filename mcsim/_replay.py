@@ -30,9 +30,7 @@ class Replay:
     failures: Mapping[str, str]
 
 
-def replay(
-    result: Result | str | os.PathLike[str], /, replication: int, **cell: Any
-) -> Replay:
+def replay(result: Result | str | os.PathLike[str], /, replication: int, **cell: Any) -> Replay:
     """Replication number `replication` (from 0) of the cell with the grid values `cell`."""
     result = result if isinstance(result, Result) else load(result)
     folder = (result.output or Path()) / result._about.get("code_folder", ".")
@@ -47,7 +45,9 @@ def replay(
     chosen = study.cells[position]
     stored = result._draws.index["cells"][position] if result._has_draws else {}
     total = stored.get("replications", study.design.replications)
-    index = Parameter("", REQUIRED, "int", (within(0, total - 1),)).check(replication, "replication")
+    index = Parameter("", REQUIRED, "int", (within(0, total - 1),)).check(
+        replication, "replication"
+    )
     keys = {output["key"] for output in stored.get("outputs", {}).values()}
     if keys and keys != {*chosen.statistics}:
         warn("The code has changed since this run, so the replay may differ from its draws.")

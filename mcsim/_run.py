@@ -65,7 +65,9 @@ def run_study(study: Study, folder: Path | None) -> Result:
         while unfinished:
             _compute(study, spans, workers, store)
             rows |= {cell: summarise(study, cell, store, totals[cell]) for cell in unfinished}
-            wanted = {cell: next_total(rows[cell], totals[cell], study.design) for cell in unfinished}
+            wanted = {
+                cell: next_total(rows[cell], totals[cell], study.design) for cell in unfinished
+            }
             unfinished = {cell: total for cell, total in wanted.items() if total > totals[cell]}
             totals = totals | unfinished
             spans = missing_spans(unfinished, store)
@@ -129,7 +131,7 @@ def _compute(study: Study, spans: list[Block], workers: Workers, store: Store) -
         mininterval=0.2 if sys.stderr.isatty() else 2.0,
         smoothing=0.05,
     )
-    told = set()
+    told: set[str] = set()
     try:
         with bar, closing(workers.run(spans)) as results:
             for finished in results:
@@ -150,7 +152,9 @@ def _finish(
     grid = grid_frame([cell.values for cell in rows], study.keys)
     grid = grid.loc[grid.index.repeat([len(found) for found in rows.values()])]
     measured = pd.DataFrame(itertools.chain(*rows.values()), columns=Row._fields)
-    summary = grid.reset_index(drop=True).join(measured[[*SUMMARY_COLUMNS]].astype({"level": float}))
+    summary = grid.reset_index(drop=True).join(
+        measured[[*SUMMARY_COLUMNS]].astype({"level": float})
+    )
     about = _format.stamped(name=study.name, config=study.config, versions=_format.versions())
     if folder is None:
         return Result(summary, about, None, draws)

@@ -31,6 +31,7 @@ _LEAST_BEYOND = 50
 @dataclasses.dataclass(frozen=True)
 class _Fit:
     terms: Annotated[int, within(1, 6)] | None = None
+    half_powers: bool = False
 
 
 @dataclasses.dataclass(frozen=True)
@@ -38,13 +39,15 @@ class Tabulation:
     study: Study
     levels: list[float]
     terms: int
+    power: float
 
 
 def critical_values(statistic: Any, /, *overrides: str, **keys: Any) -> Surface:
     """Simulates a statistic's null distribution at several sizes and fits a response surface.
 
     The keys are those of a study, with `n` for the list of sizes and `terms` for the number of
-    powers of 1/n, the constant included. `process` is the null; built-in tests know their own.
+    powers of 1/n, the constant included (of its root, with `half_powers`).
+    `process` is the null; built-in tests know their own.
     """
     tabulation = read_tabulation(statistic, overrides, keys)
     return tabulate(tabulation, tabulation.study.settings.output)
@@ -67,27 +70,31 @@ def read_tabulation(statistic: Any, overrides: Sequence[str], keys: dict[str, An
             "process=white_noise or process=random_walk."
         )
     levels = given.pop("levels", [0.01, 0.05, 0.1])
-    levels = [LEVEL.check(each, "levels") for each in (levels if isinstance(levels, list) else [levels])]
-    terms = check_keys(read_parameters(_Fit), given)["terms"]
-    given.pop("terms", None)
+    levels = [
+        LEVEL.check(each, "levels") for each in (levels if isinstance(levels, list) else [levels])
+    ]
+    fit = _Fit(**check_keys(read_parameters(_Fit), given))
+    given = {key: value for key, value in given.items() if not hasattr(fit, key)}
     given |= {"statistics": [given.pop("statistic")], "measures": {"quantile": [0.5]}}
     study = read_study(Config(given, f"critical-values/{spec.definition.name}"))
-    return _with_quantiles(study, given, levels, terms)
+    return _with_quantiles(study, given, levels, fit)
 
 
-def _with_quantiles(study: Study, given: dict, levels: list[float], terms: int | None) -> Tabulation:
+def _with_quantiles(study: Study, given: dict, levels: list[float], fit: _Fit) -> Tabulation:
     if study.keys != ["n"] or study.design.target_mcse or study.design.common_random_numbers:
         raise ConfigError(
             "A surface needs independent cells of equal size that differ in n alone: leave out "
             "other grid keys, target_mcse and common_random_numbers."
         )
     sizes = len(study.cells)
-    terms = terms or min(4, max(1, sizes - 2))
+    terms = fit.terms or min(4, max(1, sizes - 2))
     if terms > sizes:
         raise ConfigError(f"terms = {terms} needs at least as many sizes, and n has {sizes}.")
     null = next(iter(study.cells[0].outputs.values())).null
     if null is None:
-        raise ConfigError("An estimator has no critical values. For its quantiles, use `mcsim run`.")
+        raise ConfigError(
+            "An estimator has no critical values. For its quantiles, use `mcsim run`."
+        )
     shares = [level / 2 if null.tail == "both" else level for level in levels]
     least = _LEAST_BEYOND / study.design.replications
     if (rarest := min(min(share, 1 - share) for share in shares)) < least:
@@ -97,7 +104,9 @@ def _with_quantiles(study: Study, given: dict, levels: list[float], terms: int |
         )
     wanted = {round(p, 12) for p in (*_PROBABILITIES, *shares, *(1 - share for share in shares))}
     given["measures"] = {"quantile": sorted(p for p in wanted if min(p, 1 - p) >= least * 0.999)}
-    return Tabulation(read_study(Config(given, study.name)), levels, terms)
+    return Tabulation(
+        read_study(Config(given, study.name)), levels, terms, 0.5 if fit.half_powers else 1
+    )
 
 
 def tabulate(tabulation: Tabulation, folder: Path | None) -> Surface:
@@ -105,7 +114,9 @@ def tabulate(tabulation: Tabulation, folder: Path | None) -> Surface:
     label, output = next(iter(study.cells[0].outputs.items()))
     summary = run_study(study, folder).summary
     summary = summary[summary["statistic"] == label]
-    values, errors = (summary.pivot(index="level", columns="n", values=c) for c in ("estimate", "mcse"))
+    values, errors = (
+        summary.pivot(index="level", columns="n", values=c) for c in ("estimate", "mcse")
+    )
     if not np.isfinite(values.to_numpy()).all() or not np.isfinite(errors.to_numpy()).all():
         raise RunError(f"{label} is undefined too often for a surface. Try other sizes.")
     source = study.cells[0].source
@@ -117,8 +128,9 @@ def tabulate(tabulation: Tabulation, folder: Path | None) -> Surface:
         tuple(values.columns.tolist()),
         study.design.replications,
         source.length - source.process.n,
+        tabulation.power,
         values.index.to_numpy(),
-        *_fit(values, errors, tabulation.terms),
+        *_fit(values, errors, tabulation.terms, tabulation.power),
     )
     _warn_of_misfit(surface, tabulation.levels)
     if folder is not None:
@@ -126,13 +138,17 @@ def tabulate(tabulation: Tabulation, folder: Path | None) -> Surface:
     return surface
 
 
-def _fit(values: pd.DataFrame, errors: pd.DataFrame, terms: int) -> tuple[np.ndarray, ...]:
+def _fit(
+    values: pd.DataFrame, errors: pd.DataFrame, terms: int, power: float
+) -> tuple[np.ndarray, ...]:
     """Weighted least squares on 1, 1/n, 1/n^2, ..., for each probability."""
-    design = np.vander(1 / values.columns.to_numpy(float), terms, increasing=True)
+    design = np.vander(values.columns.to_numpy(float) ** -power, terms, increasing=True)
     # A discrete statistic can have quantiles with no error at all.
     floor = 1e-9 * max(np.abs(values.to_numpy()).max(), 1e-300)
     fits = []
-    for quantiles, spread in zip(values.to_numpy(), np.maximum(errors.to_numpy(), floor), strict=True):
+    for quantiles, spread in zip(
+        values.to_numpy(), np.maximum(errors.to_numpy(), floor), strict=True
+    ):
         weighted = design / spread[:, None]
         scale = np.linalg.norm(weighted, axis=0)
         inverse = np.linalg.pinv(weighted / scale) / scale[:, None]
@@ -147,6 +163,6 @@ def _warn_of_misfit(surface: Surface, levels: Sequence[float]) -> None:
     worst = rows["misfit_p"].min()
     if rows["misfit_df"].iloc[0] and worst < 0.001:
         warn(
-            f"The surface of {surface.statistic} fits badly (p = {worst:.2g}). Raise `terms`, or "
-            "drop the smallest sizes."
+            f"The surface of {surface.statistic} fits badly (p = {worst:.2g}). Try "
+            "half_powers=true, more `terms`, or dropping the smallest sizes."
         )

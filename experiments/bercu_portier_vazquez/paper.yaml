@@ -10,3 +10,8 @@ tables:
      rows: [rho, statistic], columns: [n]}
   - {name: "5", title: "Table 5. Power in model (4.3)", study: bercu_portier_vazquez/table5,
      rows: [rho, statistic], columns: [n]}
+explanations:
+  - name: row_at_nu_1
+    text: The second row for rho = 0.2 in Table 3 is that of nu = 1, and not of the stated nu = 2.
+    cells: {table: "3", statistic: tracking_dw_null, rho: "0.2"}
+    study: bercu_portier_vazquez/table3_nu1

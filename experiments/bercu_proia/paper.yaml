@@ -10,3 +10,11 @@ figures:
   - {name: figure5_1, title: Figure 5.1, study: bercu_proia/figures, where: {n: 100}, acceptance: true}
   - {name: figure5_2, title: Figure 5.2, study: bercu_proia/figures, where: {n: 500}, acceptance: true}
   - {name: figure5_3, title: Figure 5.3, study: bercu_proia/figures, where: {n: 30}, acceptance: true}
+explanations:
+  - name: swapped_portmanteau
+    text: >-
+      Table 5.1 at rho = 0.9 has Ljung-Box rejecting less often than Box-Pierce, though (5.2) is
+      always larger than (5.1). The two powers are swapped: with them, neither pair sums to 1.
+    cells: {table: "5.1", statistic: ljung_box, rho: "0.9"}
+    at: {statistic: box_pierce}
+    contradiction: other - printed

@@ -24,8 +24,9 @@ def define(kind: Kind, name: str | None = None, **fields: Any) -> Callable[[Any]
         if not inspect.isfunction(function):
             raise ConfigError(f"@mcsim.{kind} needs a function, not {decorated!r}.")
         builtin = function.__module__.startswith("mcsim.")
+        fields.setdefault("lanes", True)
         definition = Definition(
-            kind, name or function.__name__, function, builtin=builtin, **{"lanes": True} | fields
+            kind, name or function.__name__, function, builtin=builtin, **fields
         )
         if not builtin:
             _check(definition)

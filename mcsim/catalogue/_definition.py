@@ -101,7 +101,9 @@ class Definition:
         for function, skipped in sources:
             for name, parameter in list(read_parameters(function).items())[skipped:]:
                 # Beside `prepare`, an argument without a default is one that it returns.
-                if not (self.prepare and parameter.default is REQUIRED):
+                if parameter.default is not REQUIRED:
+                    found[name] = parameter
+                elif not self.prepare:
                     found.setdefault(name, parameter)
         return {name: parameter for name, parameter in found.items() if name not in taken}
 

@@ -35,6 +35,8 @@ class Surface:
     replications: int
     #: How many values the series has beyond n, such as a starting value.
     _presample: int
+    #: 1 for powers of 1/n, and 0.5 for powers of its root.
+    _power: float
     _probabilities: np.ndarray
     #: For each probability, the coefficients of 1, 1/n, 1/n^2, ... and their covariance.
     _coefficients: np.ndarray
@@ -87,8 +89,10 @@ class Surface:
 
         table = pa.Table.from_pandas(self.fit, preserve_index=False)
         covariances = pa.array([matrix.ravel() for matrix in self._covariances])
-        fields = ("statistic", "options", "tail", "sizes", "replications", "_presample")
-        about = {"surface_format": _FORMAT} | {key.lstrip("_"): getattr(self, key) for key in fields}
+        fields = ("statistic", "options", "tail", "sizes", "replications", "_presample", "_power")
+        about = {"surface_format": _FORMAT} | {
+            key.lstrip("_"): getattr(self, key) for key in fields
+        }
         table = table.append_column("covariance", covariances)
         sink = pa.BufferOutputStream()
         pq.write_table(table.replace_schema_metadata({"mcsim": json.dumps(about)}), sink)
@@ -111,10 +115,13 @@ class Surface:
         columns = table.to_pydict()
         terms = round(len(columns["covariance"][0]) ** 0.5)
         return cls(
-            *(about[key] for key in ("statistic", "options", "tail")),  # type: ignore[call-arg]
+            about["statistic"],
+            about["options"],
+            about["tail"],
             tuple(about["sizes"]),
             about["replications"],
             about["presample"],
+            about["power"],
             np.array(columns["probability"]),
             np.array([columns[f"b{power}"] for power in range(terms)]).T,
             np.array(columns["covariance"]).reshape(-1, terms, terms),
@@ -136,7 +143,7 @@ class Surface:
             warn(f"n = {n} is out of range: {span}, and is extended towards its limit.")
 
     def _powers(self, n: int) -> np.ndarray:
-        return np.array([1 / n**power for power in range(self._coefficients.shape[1])])
+        return np.array([n ** (-self._power * k) for k in range(self._coefficients.shape[1])])
 
     def _at(self, n: int) -> Distribution:
         self._check_range(n)

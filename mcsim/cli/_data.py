@@ -14,12 +14,25 @@ from mcsim.series._read import Data, read_series
 from mcsim.study._code import import_code
 from mcsim.study._config import load_config
 
-_READING = ("column", "start", "end", "transform", "drop_missing", "sheet", "decimal", "date_order", "encoding")
+_READING = (
+    "column",
+    "start",
+    "end",
+    "transform",
+    "drop_missing",
+    "sheet",
+    "decimal",
+    "date_order",
+    "encoding",
+)
 
 
 def _read(arguments: Namespace, definitions: list[Definition]) -> tuple[Data, list[dict[str, Any]]]:
     """The data, and for each definition those of the options that it has."""
-    regressors, control = split_names(arguments.regressors), [arguments.control] * bool(arguments.control)
+    regressors, control = (
+        split_names(arguments.regressors),
+        [arguments.control] * bool(arguments.control),
+    )
     options = read_pairs(arguments.overrides)
     takes = [{*(each.name for each in d.listed), *d.needs} for d in definitions]
     for names, definition in zip(takes, definitions, strict=True):
@@ -40,11 +53,15 @@ def _read(arguments: Namespace, definitions: list[Definition]) -> tuple[Data, li
 
 def test_command(arguments: Namespace) -> None:
     import_code(arguments.code, Path())
-    definitions = [find("statistic", name, "--statistic") for name in split_names(arguments.statistic)]
+    definitions = [
+        find("statistic", name, "--statistic") for name in split_names(arguments.statistic)
+    ]
     data, options = _read(arguments, definitions)
     null = arguments.null and load_config({}, [f"process={arguments.null}"]).keys["process"]
     shared = {"monte_carlo": arguments.monte_carlo, "null": null, "seed": arguments.seed}
-    results = [test(data.values, d, **shared, **own) for d, own in zip(definitions, options, strict=True)]
+    results = [
+        test(data.values, d, **shared, **own) for d, own in zip(definitions, options, strict=True)
+    ]
     if arguments.format == "text":
         print("", *results, sep="\n")
         return

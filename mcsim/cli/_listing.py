@@ -27,7 +27,9 @@ def _section(heading: str, entries: Mapping[str, list[str]]) -> str:
     width = max(shutil.get_terminal_size((100, 24)).columns, indent + 40)
     lines = [heading]
     for name, paragraphs in entries.items():
-        wrapped = [line for text in paragraphs for line in textwrap.wrap(text, width - indent)] or [""]
+        wrapped = [line for text in paragraphs for line in textwrap.wrap(text, width - indent)] or [
+            ""
+        ]
         lines += [f"  {name * (k == 0):<{indent - 2}}{line}" for k, line in enumerate(wrapped)]
     return "\n".join(lines)
 
@@ -64,5 +66,7 @@ def list_command(arguments: Namespace) -> None:
             entries = {e.name: [e.summary, " ".join(map(_setting, e.listed))] for e in group}
             sections.append(_section(heading, dict(sorted(entries.items()))))
         folders = sorted(each for each in shipped("configs").iterdir() if each.name != "study")
-        options = {f.name: [" ".join(sorted(file.stem for file in f.glob("*.yaml")))] for f in folders}
+        options = {
+            f.name: [" ".join(sorted(file.stem for file in f.glob("*.yaml")))] for f in folders
+        }
         print("\n\n".join([*sections, _section("Config groups", options)]))

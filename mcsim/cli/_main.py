@@ -35,7 +35,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     try:
         with _plain_warnings(), _prompt_interrupt():
-            module = importlib.import_module(f"mcsim.cli.{_HOMES.get(arguments.command, '_studies')}")
+            module = importlib.import_module(
+                f"mcsim.cli.{_HOMES.get(arguments.command, '_studies')}"
+            )
             getattr(module, f"{arguments.command.replace('-', '_')}_command")(arguments)
             sys.stdout.flush()
     except McsimError as error:
@@ -60,7 +62,7 @@ def _plain_warnings() -> Iterator[None]:
 
     with warnings.catch_warnings():
         warnings.simplefilter("once", McsimWarning)
-        warnings.showwarning = show  # type: ignore[assignment]
+        warnings.showwarning = show
         yield
 
 

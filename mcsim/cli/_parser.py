@@ -17,7 +17,9 @@ def _overrides(parser: argparse.ArgumentParser, meaning: str) -> None:
 
 
 def _dry_run(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--dry-run", action="store_true", help="give cells, time and disk; run nothing")
+    parser.add_argument(
+        "--dry-run", action="store_true", help="give cells, time and disk; run nothing"
+    )
 
 
 def _data_flags(parser: argparse.ArgumentParser) -> None:
@@ -41,24 +43,31 @@ def _data_flags(parser: argparse.ArgumentParser) -> None:
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="mcsim", description="Fast, repeatable Monte Carlo studies for time-series econometrics."
+        prog="mcsim",
+        description="Fast, repeatable Monte Carlo studies for time-series econometrics.",
     )
     parser.add_argument("--version", action="version", version=f"mcsim {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
-    sub = _command(commands, "list", "show studies, processes, laws and statistics", "mcsim list lm")
+    sub = _command(
+        commands, "list", "show studies, processes, laws and statistics", "mcsim list lm"
+    )
     sub.add_argument("name", nargs="?", metavar="NAME", help="one to show in full")
 
     sub = _command(commands, "run", "run a study", "mcsim run ling/table3 seed=2 output=my_run")
     sub.add_argument("study", metavar="STUDY", help="a shipped name or a YAML file")
     _overrides(sub, "overrides in Hydra's syntax")
     _dry_run(sub)
-    sub.add_argument("--cfg", nargs="?", const="job", choices=("job",), help="print the resolved config")
+    sub.add_argument(
+        "--cfg", nargs="?", const="job", choices=("job",), help="print the resolved config"
+    )
     # Hydra users type these from habit. A sweep needs no flag, and --cfg always resolves.
     sub.add_argument("-m", "--multirun", "--resolve", action="store_true", help=argparse.SUPPRESS)
 
     sub = _command(commands, "reproduce", "compare with the papers' tables", "mcsim reproduce ling")
-    sub.add_argument("overrides", nargs="*", default=[], metavar="PAPER | key=value", help="default: all")
+    sub.add_argument(
+        "overrides", nargs="*", default=[], metavar="PAPER | key=value", help="default: all"
+    )
 
     sub = _command(
         commands,
@@ -67,7 +76,9 @@ def build_parser() -> argparse.ArgumentParser:
         "mcsim critical-values lm n=25,50,100,250,1000 levels=0.01,0.05 replications=1e6",
     )
     sub.add_argument("statistic", metavar="STATISTIC")
-    _overrides(sub, "n, levels, terms, statistic.OPTION, process, code and a study's other keys")
+    _overrides(
+        sub, "n, levels, terms, half_powers, statistic.OPTION, process and a study's other keys"
+    )
     _dry_run(sub)
 
     sub = _command(
@@ -80,15 +91,22 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--rows", metavar="NAME,...")
     sub.add_argument("--columns", metavar="NAME,...")
     sub.add_argument("--where", action="append", default=[], metavar="NAME=VALUE,...")
-    sub.add_argument("--digits", type=int, help="decimals; by default those that the errors support")
+    sub.add_argument(
+        "--digits", type=int, help="decimals; by default those that the errors support"
+    )
     sub.add_argument("--no-errors", action="store_true", help="leave the standard errors out")
     sub.add_argument("--output", metavar="DIR", help="by default DIR/report")
     sub.add_argument(
-        "--format", choices=("text", "markdown", "csv", "latex"), help="print the table; write nothing"
+        "--format",
+        choices=("text", "markdown", "csv", "latex"),
+        help="print the table; write nothing",
     )
 
     sub = _command(
-        commands, "replay", "show one replication", "mcsim replay my_run --replication 17 n=100 phi=1"
+        commands,
+        "replay",
+        "show one replication",
+        "mcsim replay my_run --replication 17 n=100 phi=1",
     )
     sub.add_argument("folder", metavar="DIR")
     _overrides(sub, "the grid values of the cell")
@@ -96,7 +114,10 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--format", choices=("text", "json"), default="text")
 
     sub = _command(
-        commands, "test", "test a series in a file", "mcsim test gdp.csv --statistic lm --transform log"
+        commands,
+        "test",
+        "test a series in a file",
+        "mcsim test gdp.csv --statistic lm --transform log",
     )
     _data_flags(sub)
     sub.add_argument("--statistic", action="append", required=True, metavar="NAME,...")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from mcsim.catalogue._binding import Bound
 from mcsim.engine._driver import Batch
-from mcsim.engine._pipeline import WIDE, Pipeline, width_for
+from mcsim.engine._pipeline import Pipeline, width_for
 from mcsim.study._source import Source
 
 _FIRST_STEPS = 200_000
@@ -92,10 +92,7 @@ class Cutter:
     def _count(self, span: Block, length: int, pace: float | None, seconds: float) -> int:
         if self._size:
             return self._size
-        if self._in_python:
-            count = max(1, int(seconds / pace / length)) if pace else 1
-            unit = 1 if count < WIDE else WIDE
-        else:
-            count = int((seconds / pace if pace else _FIRST_STEPS) / length)
-            unit = width_for(length)
+        # In Python one replication may take seconds, and a part of a group costs only its part.
+        unit = 1 if self._in_python else width_for(length)
+        count = int((seconds / pace if pace else _FIRST_STEPS * (unit > 1)) / length)
         return max(1, min(count, _MOST_VALUES // span.outputs) // unit) * unit

@@ -66,7 +66,9 @@ def drive(stages: Sequence[Stage], series: Buffer, first: int, count: int) -> Ba
     return batch
 
 
-def _in_python(stage: Stage, lanes: list[int], column: int, notes: dict[str, str]) -> dict[int, str]:
+def _in_python(
+    stage: Stage, lanes: list[int], column: int, notes: dict[str, str]
+) -> dict[int, str]:
     """Runs the lanes, and gives the messages of those that raised."""
     messages, name = {}, stage.kernel.name
     with _PYTHON, np.errstate(all="ignore"), warnings.catch_warnings(record=True) as caught:

@@ -11,18 +11,21 @@ from mcsim.catalogue._definition import Step
 from mcsim.catalogue._parameters import argument_names
 from mcsim.engine._driver import Batch, drive
 from mcsim.engine._stage import FIRST, Buffer, Kernel, LaneGenerator, Stage
+from mcsim.kernels._cache import processor
 from mcsim.kernels._fingerprint import fingerprint
 from mcsim.random._laws import normal
 from mcsim.random._streams import STATE_ROWS, Purpose, start_streams
 from mcsim.study._source import Source
 
-# Sixteen lanes are two AVX-512 vectors: enough to overlap a recursion's latency, and few enough
-# that a series of 5000 stays in the second-level cache. Long series take fewer, to bound memory.
-WIDE, NARROW, LONGEST_WIDE = 16, 4, 2**17
+# Longer series take fewer lanes, to bound memory.
+_LONGEST_WIDE, _NARROW = 2**17, 4
 
 
 def width_for(length: int) -> int:
-    return WIDE if length <= LONGEST_WIDE else NARROW
+    """Two vectors' worth: enough to overlap a recursion's latency, with its sums in registers."""
+    if length > _LONGEST_WIDE:
+        return _NARROW
+    return 16 if "+avx512f" in processor()[2] else 8
 
 
 @functools.cache
@@ -94,7 +97,9 @@ class Pipeline:
         kernel = Kernel(
             bound.name, definition.function, bound.kernel, definition.lanes, definition.builtin
         )
-        return self._add(kernel, values | dict(zip(definition.data_names, data, strict=True)), *gives)
+        return self._add(
+            kernel, values | dict(zip(definition.data_names, data, strict=True)), *gives
+        )
 
     def _add_source(self, source: Source, wanted: set[str]) -> None:
         law, process, rows = source.law, source.process, source.burn_in + source.length
@@ -105,7 +110,8 @@ class Pipeline:
             stage = self._add_bound(law, (LaneGenerator(states), rows), law.arguments(), "series")
             stage.write_series_to(noise, rows)
         channels = {
-            name: self._buffer(rows if name in wanted else 0) for name in process.definition.channels
+            name: self._buffer(rows if name in wanted else 0)
+            for name in process.definition.channels
         }
         values = process.arguments() | channels
         values |= self._randomness(process, rows, Purpose.PROCESS_NORMALS, Purpose.PROCESS_RNG)
@@ -125,7 +131,9 @@ class Pipeline:
         values |= self._randomness(
             statistic, statistic.n, Purpose.STATISTIC_NORMALS, Purpose.STATISTIC_RNG
         )
-        values |= {name: self._step(step, statistic, values) for name, step in definition.uses.items()}
+        values |= {
+            name: self._step(step, statistic, values) for name, step in definition.uses.items()
+        }
         self._add_bound(statistic, (self.series["y"],), values, "numbers", len(statistic.outputs))
 
     def _step(self, step: Step, statistic: Bound, values: dict[str, Any]) -> Buffer:

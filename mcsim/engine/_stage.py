@@ -44,7 +44,7 @@ class LaneGenerator:
         bits = self.generator.bit_generator.ctypes
         functions = bits.next_uint64, bits.next_uint32, bits.next_double
         addresses = (ctypes.cast(function, ctypes.c_void_p).value for function in functions)
-        self.slots = [bits.state_address, *addresses, states.slots[0]]
+        self.slots: list[Any] = [bits.state_address, *addresses, states.slots[0]]
 
     def at(self, lane: int) -> np.random.Generator:
         words = np.append(self.states.array[:, lane].view(np.uint64), np.uint64(1))

@@ -35,7 +35,7 @@ def sending_own_code(blocks: Sequence[Block]) -> Iterator[None]:
 
 
 def pack(blocks: Sequence[Block]) -> functools.partial:
-    """A call without arguments: joblib would scatter those over a cluster, where they can be lost."""
+    """A call without arguments: joblib scatters those over a cluster, where they can be lost."""
     try:
         payload = cloudpickle.dumps(blocks)
     except Exception as error:

@@ -2,12 +2,13 @@
 
 import itertools
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import ExitStack, closing
 from typing import Any
 
 import joblib
+from joblib import delayed
 
 from mcsim._errors import RunError
 from mcsim._messages import notice
@@ -50,8 +51,8 @@ class Workers(ExitStack):
                     notice(f"{stage.kernel.name} runs as plain Python (numba: {stage.refusal})")
             driver()
 
-    def run(self, spans: Sequence[Block]) -> Iterator[Finished]:
-        self.compile(spans)
+    def run(self, spans: Sequence[Block]) -> Generator[Finished]:
+        """Call `compile` first: what stays in Python decides the back end."""
         backend = self._settings.backend or ("processes" if self._in_python else "threads")
         if backend == "dask" and self._client is None:
             self._client = self.enter_context(connect(self._settings.scheduler, self.count))
@@ -61,15 +62,14 @@ class Workers(ExitStack):
             _TASK_SECONDS[backend], self.count, self._settings.block_size, bool(self._in_python)
         )
         tasks = cutter.tasks(spans)
-        parallel = joblib.Parallel(
-            self.count, _JOBLIB_NAMES[backend], batch_size=1, return_as="generator_unordered"
-        )
+        with joblib.parallel_config(_JOBLIB_NAMES[backend]):
+            parallel = joblib.Parallel(self.count, batch_size=1, return_as="generator_unordered")
         local = backend == "threads" or self.count == 1
         try:
             with sending_own_code([] if local else spans), parallel:
                 for head in tasks:
                     wave = _wave(itertools.chain([head], tasks), self.count)
-                    calls = ((_run, (t,), {}) if local else (pack(t), (), {}) for t in wave)
+                    calls = (delayed(_run)(t) if local else delayed(pack(t))() for t in wave)
                     for finished in _quietly(parallel(calls)):
                         cutter.learn(finished)
                         yield finished

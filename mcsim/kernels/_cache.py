@@ -48,6 +48,14 @@ def toolchain() -> str:
 
 
 @functools.cache
+def processor() -> tuple[str, str, str]:
+    """The platform, processor and features that numba compiles for."""
+    from numba.core.registry import cpu_target
+
+    return cpu_target.target_context.codegen().magic_tuple()
+
+
+@functools.cache
 def _root() -> Path:
     preferred = Path(os.environ.get("MCSIM_CACHE_DIR") or platformdirs.user_cache_dir("mcsim"))
     try:
@@ -62,11 +70,10 @@ def _root() -> Path:
 def _load(source: str, function: Any, code: str, name: str, trusted: bool) -> Any:
     """The compiled entry point, or the reason why there is none."""
     import numba
-    from numba.core.registry import cpu_target
 
     from mcsim.kernels._jit import jit
 
-    target = cpu_target.target_context.codegen().magic_tuple(), numba.config.BOUNDSCHECK
+    target = processor(), os.environ.get("NUMBA_BOUNDSCHECK")
     key = fingerprint(source, code, toolchain(), target, numba.__version__, sys.version)
     folder = _root() / key
     verdict = folder / "verdict"

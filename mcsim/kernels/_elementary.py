@@ -18,7 +18,8 @@ def _economise(taylor: list[Fraction], low: Fraction, high: Fraction, terms: int
     def substitute(coefficients: np.ndarray, shift: Fraction, scale: Fraction) -> np.ndarray:
         result = np.array([Fraction(0)])
         for coefficient in coefficients[::-1]:
-            result = polynomial.polyadd(np.convolve(result, [shift, scale]), [coefficient])
+            product = np.convolve(result, np.array([shift, scale], object))
+            result = polynomial.polyadd(product, [coefficient])
         return result
 
     middle, half = (high + low) / 2, (high - low) / 2

@@ -18,7 +18,7 @@ class Shape(NamedTuple):
     kinds: tuple[str, ...]
     lanes: bool
     gives: Gives
-    count: int
+    outputs: int
     width: int
 
 
@@ -89,7 +89,7 @@ def entry_source(shape: Shape) -> str:
 
 
 def _values(shape: Shape) -> list[str]:
-    return [f"v{index}" for index in range(shape.count)]
+    return [f"v{index}" for index in range(shape.outputs)]
 
 
 def _all_lanes(shape: Shape, call: str) -> list[str]:
@@ -100,8 +100,8 @@ def _all_lanes(shape: Shape, call: str) -> list[str]:
         f"whole = abs(block_at(slots[{SERIES}], slots[{SERIES_ROWS}], {shape.width})[-1]) < inf",
         f"values = {call}",
     ]
-    for row in range(shape.count):
-        value = f"values[{row}]" if shape.count > 1 else "values"
+    for row in range(shape.outputs):
+        value = f"values[{row}]" if shape.outputs > 1 else "values"
         address = f"slots[{TARGET}] + 8 * ({row} * slots[{TARGET_SIZE}] + column)"
         lines.append(f"block_at({address}, 1, {shape.width})[0] = where(whole, {value}, inf)")
     return [*lines, "return 1"]
@@ -117,10 +117,10 @@ def _each_lane(shape: Shape, call: str, restarts: list[str]) -> list[str]:
             "    failed[lane] = 0",
         ]
     else:
-        size = f"({shape.count}, slots[{TARGET_SIZE}])"
+        size = f"({shape.outputs}, slots[{TARGET_SIZE}])"
         before = [f"out = carray(pointer_at(slots[{TARGET}]), {size}, np.float64)"]
         body = [
-            f"{', '.join(_values(shape))} = {', '.join(['inf'] * shape.count)}",
+            f"{', '.join(_values(shape))} = {', '.join(['inf'] * shape.outputs)}",
             "if all_finite(a0[lane]):",
             f"    {', '.join(_values(shape))} = {call}",
             *(f"out[{row}, column + lane] = {v}" for row, v in enumerate(_values(shape))),

@@ -13,7 +13,7 @@ _DISPATCHERS: dict[tuple[str, bool], Any] = {}
 
 
 def jit(function: FunctionType, *, trusted: bool) -> Any:
-    """A lazy numba copy of the function. Users' code, which is not `trusted`, checks its indices."""
+    """A lazy numba copy of the function. Users' code is not `trusted`, and checks its indices."""
     return _Copier(function.__module__.partition(".")[0], trusted).copy(function)
 
 
@@ -33,7 +33,7 @@ class _Copier:
         # Cached machine code is linked by name, so two versions must not share one.
         twin.__qualname__ = f"{function.__name__}_{code[:12]}_{self.trusted:d}"
         twin.__kwdefaults__ = function.__kwdefaults__
-        dispatcher = _DISPATCHERS[code, self.trusted] = numba.njit(
+        dispatcher = _DISPATCHERS[code, self.trusted] = numba.njit(  # type: ignore[call-overload]
             error_model="numpy",
             boundscheck=None if self.trusted else True,
             forceinline=self.trusted,
@@ -46,7 +46,9 @@ class _Copier:
         return dispatcher
 
     def members(self, namespace: dict[str, Any], names: set[str]) -> dict[str, Any]:
-        return {name: self.convert(namespace[name], names - {name}) for name in names & {*namespace}}
+        return {
+            name: self.convert(namespace[name], names - {name}) for name in names & {*namespace}
+        }
 
     def convert(self, value: Any, names: set[str]) -> Any:
         if isinstance(value, FunctionType) and value not in PRIMITIVES:

@@ -125,7 +125,9 @@ _extreme(min, "<")
 _extreme(max, ">")
 
 
-def _unary(function: Any, source: type, target: type, generate: Callable[..., Any]) -> None:
+def _unary(
+    function: Any, source: type[VectorType], target: type, generate: Callable[..., Any]
+) -> None:
     def typer(value: Any) -> Any:
         return signature(target(value.width), value) if isinstance(value, source) else None
 
@@ -173,7 +175,7 @@ def _power(context: Any, builder: Any, sig: Any, args: Any) -> Any:
 
 
 def _type_where(mask: Any, if_true: Any, if_false: Any) -> Any:
-    vector = _shared_vector(if_true, if_false)
+    vector: Any = _shared_vector(if_true, if_false)
     if isinstance(if_true, types.Number) and isinstance(if_false, types.Number):
         vector = LanesType(mask.width) if isinstance(mask, MaskType) else types.float64
     fits = vector is not None and isinstance(mask, MaskType | types.Boolean)

@@ -70,7 +70,7 @@ def generator_at(typing: Any, state: Any, next64: Any, next32: Any, next_double:
 def restart(state_address: int, states: Any, lane: int) -> None:
     """Puts NumPy's SFC64 at the start of a lane's stream."""
     words = as_array(states).view(np.uint64)
-    state = carray(pointer_at(state_address), 5, np.uint64)
+    state = carray(pointer_at(state_address), 5, np.uint64)  # type: ignore[call-arg]
     state[0], state[1], state[2] = words[0, lane], words[1, lane], words[2, lane]
     state[3], state[4] = 1, 0  # The counter, and no half-used word.
 

@@ -38,15 +38,21 @@ class Summaries:
     """Finds a printed cell's row in the summary of a study."""
 
     def __init__(self, frames: Mapping[str, pd.DataFrame]) -> None:
-        self._names = {study: dimensions(frame) for study, frame in frames.items()}
-        self._rows = {
-            study: {tuple(label(row[k]) for k in self._names[study]): row for row in frame.to_dict("records")}
-            for study, frame in frames.items()
-        }
+        self._frames = frames
+        self._rows: dict[tuple, dict[tuple, dict]] = {}
 
     def find(self, study: str, cell: Mapping[str, Any]) -> dict[str, Any]:
         cell = {"label": cell.get("model"), **cell}  # A model's number is its cell's label.
-        row = self._rows[study].get(tuple(label(cell.get(name)) for name in self._names[study]))
+        names = [name for name in dimensions(self._frames[study]) if name in cell]
+
+        def key(row: Mapping[str, Any]) -> tuple:
+            return tuple(label(row[name]) for name in names)
+
+        if (study, *names) not in self._rows:
+            self._rows[study, *names] = {
+                key(row): row for row in self._frames[study].to_dict("records")
+            }
+        row = self._rows[study, *names].get(key(cell))
         return {name: row[name] for name in _NOT_FOUND} if row else _NOT_FOUND
 
 
@@ -70,7 +76,9 @@ def compare(paper: Paper, summaries: Summaries) -> pd.DataFrame:
         verdict = "agrees" if agrees else "explained" if explained else "differs"
         evidence = met[0] if verdict == "explained" else None
         theirs = {"paper_replications": cell["replications"]}
-        rows.append(cell | theirs | ours | {"z": z, "verdict": verdict, "evidence": evidence, "met": met})
+        rows.append(
+            cell | theirs | ours | {"z": z, "verdict": verdict, "evidence": evidence, "met": met}
+        )
     return pd.DataFrame(rows)
 
 
@@ -79,7 +87,11 @@ def _is_close(value: float, cell: Mapping[str, Any]) -> bool:
 
 
 def _holds(
-    explanation: Explanation, paper: Paper, cell: dict, ours: Mapping[str, Any], summaries: Summaries
+    explanation: Explanation,
+    paper: Paper,
+    cell: dict,
+    ours: Mapping[str, Any],
+    summaries: Summaries,
 ) -> bool:
     if explanation.study:
         other = summaries.find(explanation.study, cell | dict(explanation.at))

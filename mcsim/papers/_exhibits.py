@@ -36,8 +36,7 @@ def paper_figure(figure: PaperFigure, summaries: Mapping[str, pd.DataFrame]) -> 
         return _stationarity_regions(figure.title)
     frame = select(summaries[figure.study], figure.where)
     if figure.acceptance:
-        flipped = {"estimate": 1 - frame["estimate"], "level": 1 - frame["level"]}
-        frame = frame.assign(measure="acceptance", **flipped)
+        frame = frame.assign(measure="acceptance", estimate=1 - frame["estimate"])
     return png(power(frame, figure.title, figure.x))
 
 
@@ -48,7 +47,10 @@ def _stationarity_regions(title: str) -> bytes:
         (panel,) = sheet.panels
         (strict,) = panel.fill(phi, alpha, color="#9ecae9")
         (weak,) = panel.fill(inner, 1 - inner**2, color="#0072B2")
-        sheet.legend |= {"A: strictly stationary, infinite variance": strict, "B: finite variance": weak}
+        sheet.legend |= {
+            "A: strictly stationary, infinite variance": strict,
+            "B: finite variance": weak,
+        }
         panel.set_ylim(bottom=0)
     return png(sheet.figure)
 
@@ -68,7 +70,9 @@ def account(paper: Paper, comparison: pd.DataFrame) -> list[str]:
     for each in paper.explanations:
         scope = len(select(paper.printed, each.cells))
         met = sum(each.name in names for names in comparison["met"])
-        source = f"mcsim run {each.study}" if each.study else each.slip or f"{each.contradiction} > 0"
+        source = (
+            f"mcsim run {each.study}" if each.study else each.slip or f"{each.contradiction} > 0"
+        )
         explains = (comparison["evidence"] == each.name).sum()
         lines.append(
             f"* {each.text} Evidence: {source}. It holds for {met} of the {scope} cells that it "

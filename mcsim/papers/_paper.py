@@ -79,7 +79,9 @@ def read_paper(name: str) -> Paper:
     printed = pd.DataFrame()
     if about.get("tables"):
         printed = pd.read_csv(folder / "printed.csv", dtype=str).astype({"replications": int})
-        pairs = [dict(pair.split("=") for pair in text.split(";")) for text in printed["parameters"]]
+        pairs = [
+            dict(pair.split("=") for pair in text.split(";")) for text in printed["parameters"]
+        ]
         printed = printed.join(pd.DataFrame(pairs).fillna(""))
     return Paper(
         name,

@@ -28,9 +28,9 @@ _COLUMNS = [
 _METHOD = (
     "z is the gap between the printed value and ours, less half the last printed digit, over the "
     f"standard error of both runs together. A cell agrees where |z| is at most {Z_LIMIT:g}, and a "
-    f"closed form within {CLOSED_FORM_TOLERANCE}. A cell that does not is explained (*, yellow) only "
-    "where another shipped study meets the printed value or the paper contradicts itself; otherwise "
-    "it differs (!, red). Printed values are in italics."
+    f"closed form within {CLOSED_FORM_TOLERANCE}. A cell that does not is explained (*, yellow) "
+    "only where another shipped study meets the printed value or the paper contradicts itself; "
+    "otherwise it differs (!, red). Printed values are in italics."
 )
 
 
@@ -46,7 +46,9 @@ class Reproduction:
     def __repr__(self) -> str:
         blocks = []
         for section in self._sections:
-            paragraphs = [textwrap.fill(each, 100, subsequent_indent="  ") for each in section.paragraphs]
+            paragraphs = [
+                textwrap.fill(each, 100, subsequent_indent="  ") for each in section.paragraphs
+            ]
             blocks += [f"== {section.heading} ==", *map(str, section.tables), "\n".join(paragraphs)]
         ending = [_exhibits.chance(self.comparison), _exhibits.counts(self.comparison)]
         return "\n\n".join([*blocks, "\n".join(ending)])
@@ -63,11 +65,14 @@ def reproduce_in(default: Path | None, words: Sequence[str], keys: dict[str, Any
     keys = load_config({}, [word for word in words if "=" in word], **keys).keys
     for key in keys.keys() - {*_KEYS}:
         raise ConfigError(
-            f"{key} cannot be set for a reproduction; `mcsim run` can change a study. {suggest(key, _KEYS)}"
+            f"{key} cannot be set for a reproduction; `mcsim run` can change a study. "
+            + suggest(key, _KEYS)
         )
     chosen = read_settings(keys).output
     root = chosen or default
-    studies = {name: read_study(load_config(name, **keys)) for paper in papers for name in paper.studies}
+    studies = {
+        name: read_study(load_config(name, **keys)) for paper in papers for name in paper.studies
+    }
     summaries = {}
     for name, study in studies.items():
         folder = root and (root / name if chosen else _folder.free_folder(root / name, study))
@@ -75,19 +80,29 @@ def reproduce_in(default: Path | None, words: Sequence[str], keys: dict[str, Any
     found = Summaries(summaries)
     comparisons = {paper: compare(paper, found) for paper in papers if paper.tables}
     frames = [frame[_COLUMNS] for frame in comparisons.values()] or [pd.DataFrame(columns=_COLUMNS)]
-    comparison = pd.concat(frames, ignore_index=True).astype({"printed": float, "evidence": "string"})
+    comparison = pd.concat(frames, ignore_index=True).astype(
+        {"printed": float, "evidence": "string"}
+    )
     sections = [_section(p, comparisons.get(p), summaries if root else None) for p in papers]
     if root:
-        _write(root, comparison, papers, sections, {k: v for k, v in keys.items() if k not in RUN_KEYS})
+        _write(
+            root, comparison, papers, sections, {k: v for k, v in keys.items() if k not in RUN_KEYS}
+        )
     return Reproduction(comparison, root, sections)
 
 
 def _section(
     paper: Paper, comparison: pd.DataFrame | None, summaries: Mapping[str, pd.DataFrame] | None
 ) -> Section:
-    figures = {f.title: _exhibits.paper_figure(f, summaries) for f in paper.figures if summaries is not None}
+    figures = {
+        f.title: _exhibits.paper_figure(f, summaries)
+        for f in paper.figures
+        if summaries is not None
+    }
     if comparison is None:
-        return Section(paper.title, ["The paper prints figures and no table of rates."], [], figures)
+        return Section(
+            paper.title, ["The paper prints figures and no table of rates."], [], figures
+        )
     tables = [_exhibits.paper_table(table, comparison) for table in paper.tables]
     paragraphs = [*_exhibits.account(paper, comparison), f"{_exhibits.counts(comparison)}."]
     return Section(paper.title, paragraphs, tables, figures)
@@ -104,4 +119,8 @@ def _write(
         for paper, section in zip(papers, sections, strict=True)
         for figure in paper.figures
     }
-    publish(root, files | {"comparison.parquet": _format.parquet_bytes(comparison, about), "report.html": page})
+    publish(
+        root,
+        files
+        | {"comparison.parquet": _format.parquet_bytes(comparison, about), "report.html": page},
+    )

@@ -7,7 +7,7 @@ from mcsim.kernels._primitives import Block
 
 @define("process")
 def arma(y: Block, ar: Vector = EMPTY, ma: Vector = EMPTY, burn_in: Count = 100) -> None:
-    """ARMA: y_t = ar1 y_(t-1) + ... + e_t + ma1 e_(t-1) + ..., from zeros; by default white noise."""
+    """y_t = ar1 y_(t-1) + ... + e_t + ma1 e_(t-1) + ..., from zeros; by default white noise."""
     # Backwards, so that each innovation is read before it is overwritten.
     for t in range(len(y) - 1 if len(ma) else -1, -1, -1):
         total = y[t]

@@ -24,11 +24,13 @@ def _exports(
     ar_errors: bool,
 ) -> dict[str, Any]:
     waves = [[math.sin(2 * math.pi * t / period) for t in range(1, n + 1)] for period in periods]
-    columns = [*design(n, "n", regressors).values(), *waves]
+    columns = [*design(n, "n", regressors).values(), *map(np.array, waves)]
     regressors = np.column_stack(columns) if columns else None
     count = len(design(n, trend, regressors))
     if len(b) not in (0, count):
-        raise ConfigError(f"b has {len(b)} values, but the trend and regressors have {count} terms.")
+        raise ConfigError(
+            f"b has {len(b)} values, but the trend and regressors have {count} terms."
+        )
     b = b if len(b) else np.zeros(count)
     shared = {"trend": trend, "regressors": regressors, "ar_errors": ar_errors}
     return shared | {"_true_ar": ar, "_true_b": b}

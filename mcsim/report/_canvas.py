@@ -3,6 +3,7 @@
 import io
 import itertools
 import math
+import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -43,7 +44,7 @@ class Canvas:
     def __init__(self, titles: Sequence[str], shared: bool) -> None:
         if len(titles) > MOST_PANELS:
             raise ConfigError(f"That would be {len(titles)} panels. Pick some with `where`.")
-        across = min(len(titles), 2 if len(titles) == 4 else 3 if len(titles) < 10 else 4)
+        across = min(len(titles), 2 if len(titles) == 4 else 3 if len(titles) <= 15 else 4)
         down = math.ceil(len(titles) / across)
         size = (6.8, 4.4) if len(titles) == 1 else (3.5 * across + 0.6, 2.7 * down + 1.0)
         self.figure = Plot(size, layout="constrained")
@@ -52,7 +53,7 @@ class Canvas:
             spare.remove()
         self.panels = list(grid[: len(titles)])
         for panel, title in zip(self.panels, titles, strict=True):
-            panel.set_title(title, wrap=True)
+            panel.set_title(textwrap.fill(title, 80 if len(titles) == 1 else 44))
         self._styles: dict[str, dict[str, str]] = {}
         self._unused = zip(itertools.cycle(_COLOURS), itertools.cycle(_DASHES))
         self.legend: dict[str, Any] = {}
@@ -68,14 +69,21 @@ class Canvas:
 
 
 @contextmanager
-def canvas(title: str, panels: Sequence[str], x: str, y: str, shared: bool = True) -> Iterator[Canvas]:
+def canvas(
+    title: str, panels: Sequence[str], x: str, y: str, shared: bool = True
+) -> Iterator[Canvas]:
     with mpl.rc_context(_STYLE):
         sheet = Canvas(panels, shared)
         yield sheet
-        sheet.figure.suptitle(title, wrap=True, fontsize=11)
+        # matplotlib's own wrapping would read dollar signs as mathematics.
+        sheet.figure.suptitle(
+            textwrap.fill(title, int(11 * sheet.figure.get_figwidth())), fontsize=11
+        )
         sheet.figure.supylabel(y, fontsize=9)
         for panel in sheet.panels:
             panel.set_xlabel(x)
         if any(sheet.legend):
             handles, names = list(sheet.legend.values()), list(sheet.legend)
-            sheet.figure.legend(handles, names, loc="outside lower center", ncols=min(4, len(names)))
+            sheet.figure.legend(
+                handles, names, loc="outside lower center", ncols=min(4, len(names))
+            )

@@ -72,7 +72,7 @@ def discrepancy(draws: Draws, frame: pd.DataFrame, title: str) -> Figure:
     cells = _having(
         _cells(draws, frame), lambda s: s.null.get("quantiles"), "a test with a null distribution"
     )
-    y = "actual less nominal size (grey: 95% band of an exact test)"
+    y = "actual less nominal size"
     with canvas(f"{title}: p-value discrepancy", [t for t, _ in cells], "nominal size", y) as sheet:
         for panel, (_, tests) in zip(sheet.panels, cells, strict=True):
             for test in tests:
@@ -83,7 +83,8 @@ def discrepancy(draws: Draws, frame: pd.DataFrame, title: str) -> Figure:
                 rate += (tail != "right") * _share_above(-values, -low)
                 sheet.line(panel, test.label, _LEVELS, rate - _LEVELS)
             band = 1.96 * np.sqrt(_LEVELS * (1 - _LEVELS) / len(values))
-            panel.fill_between(_LEVELS, -band, band, color="grey", alpha=0.25, lw=0)
+            shade = panel.fill_between(_LEVELS, -band, band, color="grey", alpha=0.25, lw=0)
+            sheet.legend["95% band of an exact test"] = shade
     return sheet.figure
 
 
@@ -112,7 +113,9 @@ def size_power(
 
 
 def distribution(draws: Draws, frame: pd.DataFrame, title: str) -> Figure:
-    panels = [(", ".join(filter(None, [s.label, t])), s) for t, c in _cells(draws, frame) for s in c]
+    panels = [
+        (", ".join(filter(None, [s.label, t])), s) for t, c in _cells(draws, frame) for s in c
+    ]
     with canvas(title, [text for text, _ in panels], "value", "density", False) as sheet:
         for panel, (_, series) in zip(sheet.panels, panels, strict=True):
             values = series.values()

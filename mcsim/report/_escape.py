@@ -15,7 +15,9 @@ _LATEX = {
     "∞": r"$\infty$",
     "−": "$-$",
     **{
-        letter: "$\\" + unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda") + "$"
+        letter: "$\\"
+        + unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+        + "$"
         for letter in "αβγδεζηθικλμνξπρστυφχψω"
     },
 }
@@ -30,9 +32,9 @@ def for_latex(text: str) -> str:
 
 def _accented(character: str) -> str:
     accents = {"\u0301": "'", "\u030c": "v", "\u0306": "u", "\u0327": "c", "\u030b": "H"}
-    base, *marks = unicodedata.normalize("NFD", character)
-    if base.isascii() and len(marks) == 1 and marks[0] in accents:
-        return f"\\{accents[marks[0]]}{{{base}}}"
+    parts = unicodedata.normalize("NFD", character)
+    if parts[0].isascii() and parts[1:] in accents:
+        return f"\\{accents[parts[1:]]}{{{parts[0]}}}"
     return f"U+{ord(character):04X}"
 
 

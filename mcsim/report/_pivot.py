@@ -30,7 +30,9 @@ def number_entry(value: float, error: float, decimals: int | None = None) -> Ent
     if math.isfinite(error):  # Never shown as 0 unless it is.
         error = max(round(error, decimals), 10.0**-decimals * (error > 0))
     shown = max(decimals, 0)
-    return Entry(f"{round(value, decimals) + 0.0:.{shown}f}", f"{error:.{shown}f}".replace("nan", "?"))
+    return Entry(
+        f"{round(value, decimals) + 0.0:.{shown}f}", f"{error:.{shown}f}".replace("nan", "?")
+    )
 
 
 def entries(frame: pd.DataFrame, digits: int | None = None, errors: bool = True) -> list[Entry]:
@@ -49,7 +51,9 @@ def entries(frame: pd.DataFrame, digits: int | None = None, errors: bool = True)
 
 def _share(part: int, whole: int) -> str:
     share = 100 * part / whole
-    return "<0.01%" if share < 0.01 else ">99%" if 99 < share < 100 else f"{float(f'{share:.2g}'):g}%"
+    return (
+        "<0.01%" if share < 0.01 else ">99%" if 99 < share < 100 else f"{float(f'{share:.2g}'):g}%"
+    )
 
 
 def notes(frame: pd.DataFrame, errors: bool = True) -> list[str]:
@@ -63,7 +67,9 @@ def summary_table(
     frame: pd.DataFrame, title: str, rows: Any, columns: Any, digits: int | None, errors: bool
 ) -> Table:
     rows = check_names(frame, rows or [])
-    columns = check_names(frame, [c for c in ["statistic"] if c not in rows] if columns is None else columns)
+    columns = check_names(
+        frame, [c for c in ["statistic"] if c not in rows] if columns is None else columns
+    )
     if both := {*rows} & {*columns}:
         raise ConfigError(f"{both.pop()} cannot be in both the rows and the columns.")
     leading = [name for name in ("measure", "level") if name in varying(frame)]

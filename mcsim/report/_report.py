@@ -30,9 +30,16 @@ def write_report(result: "Result", folder: Path, options: dict[str, Any]) -> Pat
         listing = failures.head(_MOST_FAILURES).to_string(index=False)
         sections.append(Section("Failures", [count], listing=listing))
     versions = ", ".join(f"{name} {version}" for name, version in result._about["versions"].items())
-    config = yaml.safe_dump(result.config, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    config = yaml.safe_dump(
+        result.config, sort_keys=False, default_flow_style=None, allow_unicode=True
+    )
     sections.append(Section("Config", [versions], listing=config))
-    forms = {"txt": f"{table}\n", "md": table.to_markdown(), "csv": table.to_csv(), "tex": table.to_latex()}
+    forms = {
+        "txt": f"{table}\n",
+        "md": table.to_markdown(),
+        "csv": table.to_csv(),
+        "tex": table.to_latex(),
+    }
     files = {f"table.{suffix}": text.encode() for suffix, text in forms.items()}
     files |= {f"{name}.png": image for name, image in figures.items()}
     publish(folder, files | {"report.html": render_page(result._title, sections)})

@@ -32,7 +32,11 @@ class Result:
     """
 
     def __init__(
-        self, summary: pd.DataFrame, about: Mapping[str, Any], output: Path | None, draws: Draws | None
+        self,
+        summary: pd.DataFrame,
+        about: Mapping[str, Any],
+        output: Path | None,
+        draws: Draws | None,
     ) -> None:
         #: A row for each cell, statistic, measure and level: the frame in summary.parquet.
         self.summary = summary
@@ -67,7 +71,9 @@ class Result:
         """By default the columns are the statistics. Whatever else varies joins the rows."""
         if digits is not None:
             digits = Parameter("", REQUIRED, "int", (within(0, 9),)).check(digits, "digits")
-        return summary_table(select(self.summary, where), self._title, rows, columns, digits, errors)
+        return summary_table(
+            select(self.summary, where), self._title, rows, columns, digits, errors
+        )
 
     def plot(self, kind: PlotKind = "power", *, where: Where = None, **options: Any) -> "Figure":
         """A matplotlib figure.
@@ -88,7 +94,7 @@ class Result:
         return function(*draws, select(self.summary, where), self._title, **options)
 
     def draws(self, where: Where = None) -> pd.DataFrame:
-        """A row for each replication. NaN is undefined; infinity is lost to overflow or rounding."""
+        """A row for each replication. NaN is undefined; infinity is lost to rounding."""
         positions = select(self._draws.grid, where).index
         return pa.concat_tables(self._draws.tables(positions)).to_pandas()
 

@@ -32,7 +32,9 @@ def label(value: Any) -> str:
 def describe(values: Mapping[str, Any]) -> str:
     texts = {key: label(value) for key, value in values.items()}
     bare = ("statistic", "measure", "label")
-    return ", ".join(text if key in bare else f"{key} = {text}" for key, text in texts.items() if text)
+    return ", ".join(
+        text if key in bare else f"{key} = {text}" for key, text in texts.items() if text
+    )
 
 
 def check_names(frame: pd.DataFrame, names: Any) -> list[str]:
@@ -47,10 +49,14 @@ def select(frame: pd.DataFrame, where: Mapping[str, Any] | None) -> pd.DataFrame
     """The rows with the given value, or one of a list of values, in each named column."""
     for key in check_names(frame, where or {}):
         wanted = plain((where or {})[key])
-        options = [*wanted, json.dumps(wanted, default=str)] if isinstance(wanted, list) else [wanted]
+        options = (
+            [*wanted, json.dumps(wanted, default=str)] if isinstance(wanted, list) else [wanted]
+        )
         found = frame[key].map(label)
         kept = found.isin([label(name_of(option)) for option in options])
         if not kept.any():
-            raise ConfigError(f"No row has {key} = {wanted}. {suggest(wanted, found.unique()[:30])}")
+            raise ConfigError(
+                f"No row has {key} = {wanted}. {suggest(wanted, found.unique()[:30])}"
+            )
         frame = frame[kept]
     return frame

@@ -26,7 +26,9 @@ def _axes(frame: pd.DataFrame, given: Sequence[str | None]) -> list[str]:
     """The axes, by default the grid parameters with most values, numbers first."""
     named = check_names(frame, filter(None, given))
     free = [name for name in varying(frame) if name not in (*_NOT_AXES, *named)]
-    free.sort(key=lambda name: (frame[name].dtype.kind not in "if", -frame[name].nunique(), name == "n"))
+    free.sort(
+        key=lambda name: (frame[name].dtype.kind not in "if", -frame[name].nunique(), name == "n")
+    )
     if len(free) + len(named) < len(given):
         raise ConfigError(f"This plot needs {len(given)} grid parameter(s) with several values.")
     return [name or free.pop(0) for name in given]
@@ -44,7 +46,9 @@ def _heading(frame: pd.DataFrame, title: str) -> str:
     return ": ".join(filter(None, [title, describe({name: frame[name].iloc[0] for name in fixed})]))
 
 
-def power(frame: pd.DataFrame, title: str, x: str | None = None, lines: str | None = None) -> Figure:
+def power(
+    frame: pd.DataFrame, title: str, x: str | None = None, lines: str | None = None
+) -> Figure:
     frame = _first_measure(frame, [x, lines])
     (x,) = _axes(frame, [x])
     rest = [name for name in varying(frame) if name != x]
@@ -60,8 +64,10 @@ def power(frame: pd.DataFrame, title: str, x: str | None = None, lines: str | No
                 along = line[x] if is_number else line[x].map(label)
                 sheet.line(panel, name, along, line["estimate"], line["mcse"], **style)
             if is_rate and "level" not in varying(frame):
+                level = frame["level"].iloc[0]
+                nominal = 1 - level if measure == "acceptance" else level
                 is_difference = rows["statistic"].str.contains(" - ").all()
-                panel.axhline(0 if is_difference else frame["level"].iloc[0], color="grey", lw=0.8)
+                panel.axhline(0 if is_difference else nominal, color="grey", lw=0.8)
     return sheet.figure
 
 

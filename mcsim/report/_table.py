@@ -5,11 +5,14 @@ import html
 import io
 import itertools
 import re
+import shutil
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from mcsim.report._escape import for_latex, for_markdown, for_spreadsheet
+
+_PIPED_WIDTH = 160
 
 
 class Entry(NamedTuple):
@@ -22,7 +25,10 @@ class Entry(NamedTuple):
     mark: str = ""
 
     def __str__(self) -> str:
-        error, undefined = self.error and f"({self.error})", self.undefined and f"[{self.undefined}]"
+        error, undefined = (
+            self.error and f"({self.error})",
+            self.undefined and f"[{self.undefined}]",
+        )
         printed = self.printed and f"{self.printed} /"
         return " ".join(filter(None, (printed, self.value, error, undefined, self.mark)))
 
@@ -50,7 +56,10 @@ class Table:
         """The rows, without the leading values that repeat those of the row above."""
         above: Sequence[str] = ()
         for stub, entries in zip(self._stubs, self._entries, strict=True):
-            yield ["" if stub[: k + 1] == above[: k + 1] else v for k, v in enumerate(stub)], entries
+            yield (
+                ["" if stub[: k + 1] == above[: k + 1] else v for k, v in enumerate(stub)],
+                entries,
+            )
             above = stub
 
     def _head(self) -> Iterator[tuple[Sequence[str], list[tuple[str, int]]]]:
@@ -65,6 +74,21 @@ class Table:
         return [", ".join(filter(None, heading)) for heading in self._headings]
 
     def to_text(self) -> str:
+        """A table too wide for the terminal goes on in further blocks of columns."""
+        width, count = shutil.get_terminal_size((_PIPED_WIDTH, 0)).columns, len(self._headings)
+        for pieces in range(1, count + 1):
+            step = -(-count // pieces)
+            blocks = [self._columns(at, at + step)._lines() for at in range(0, count, step)]
+            if max(len(line) for block in blocks for line in block) <= width:
+                break
+        body = "\n\n".join("\n".join(block) for block in blocks)
+        return "\n".join(filter(None, [self.title, body, *self.notes]))
+
+    def _columns(self, start: int, stop: int) -> "Table":
+        entries = [row[start:stop] for row in self._entries]
+        return replace(self, _headings=self._headings[start:stop], _entries=entries)
+
+    def _lines(self) -> list[str]:
         head = [
             [*names, *(cell for text, span in spans for cell in [text, *[""] * (span - 1)])]
             for names, spans in self._head()
@@ -74,7 +98,7 @@ class Table:
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
         lines.insert(len(head), "  ".join("-" * width for width in widths))
-        return "\n".join(filter(None, [self.title, *lines, *self.notes]))
+        return lines
 
     def to_markdown(self) -> str:
         rows = [[*self._stub_names, *self._flat_headings()]]

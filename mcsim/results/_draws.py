@@ -102,12 +102,16 @@ class Draws:
             samples, total = self.samples(position), self.index["cells"][position]["replications"]
             for start in range(0, total, CHUNK // 4):
                 stop = min(start + CHUNK // 4, total)
-                columns = {key: pa.repeat(grid[key][position], stop - start) for key in grid.column_names}
+                columns = {
+                    key: pa.repeat(grid[key][position], stop - start) for key in grid.column_names
+                }
                 columns["replication"] = np.arange(start, stop)
                 for label in labels:
                     values = samples[label].read(start, stop) if label in samples else None
                     name = f"{label}_value" if label in columns else label
-                    columns[name] = pa.nulls(stop - start, pa.float64()) if values is None else values
+                    columns[name] = (
+                        pa.nulls(stop - start, pa.float64()) if values is None else values
+                    )
                 yield pa.table(columns)
 
     def write(self, path: Path, about: dict[str, Any]) -> None:
@@ -130,4 +134,5 @@ class Draws:
             for failure in self.store.failures(output["key"], cell["replications"])
         ]
         frame = pd.DataFrame(found, columns=["at", "statistic", "replication", "message"])
-        return self.grid.iloc[frame.pop("at")].reset_index(drop=True).join(frame, rsuffix="_")
+        cells = self.grid.iloc[frame.pop("at")].reset_index(drop=True)
+        return pd.concat([cells, frame], axis=1)

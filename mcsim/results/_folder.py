@@ -29,7 +29,9 @@ def _members(study: Study) -> set[str]:
     """A digest for each statistic in each cell, whatever their code."""
     return {
         xxhash.xxh3_64_hexdigest(
-            repr((cell.source.key, cell.source.parameters, statistic.name, statistic.changed)).encode()
+            repr(
+                (cell.source.key, cell.source.parameters, statistic.name, statistic.changed)
+            ).encode()
         )
         for cell in study.cells
         for statistic in cell.statistics.values()
@@ -81,7 +83,9 @@ def claim(folder: Path, study: Study) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire(timeout=0)
     except filelock.Timeout:
-        raise StoreError(f"Another run is using {folder}. Wait for it to end. {_ELSEWHERE}") from None
+        raise StoreError(
+            f"Another run is using {folder}. Wait for it to end. {_ELSEWHERE}"
+        ) from None
     except OSError as error:
         cause = "it is a file" if folder.is_file() else error.strerror
         raise StoreError(f"Cannot use {folder} for output: {cause}. {_ELSEWHERE}") from None

@@ -6,6 +6,7 @@ import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xxhash
@@ -56,9 +57,14 @@ def part_files(folder: Path) -> list[Path]:
 
 def write_part(folder: Path, segments: Sequence[Segment]) -> None:
     fields = ("key", "first", "count", "rows", "failures")
-    index = json.dumps([{name: getattr(each, name) for name in fields} for each in segments]).encode()
+    index = json.dumps(
+        [{name: getattr(each, name) for name in fields} for each in segments]
+    ).encode()
     head = _MAGIC + _LENGTH.pack(len(index)) + index
-    pieces = [head, *(np.ascontiguousarray(each.values, _FLOAT).data for each in segments)]
+    pieces: list[Any] = [
+        head,
+        *(np.ascontiguousarray(each.values, _FLOAT).data for each in segments),
+    ]
     checksum = xxhash.xxh3_128()
     for piece in pieces:
         checksum.update(piece)

@@ -37,7 +37,9 @@ def by_null_cell(sample: Sample, null_sample: Sample, null: Null, level: float) 
     alternative, under_null = sample.map(extremeness), null_sample.map(extremeness)
     size = under_null.size
     window = min(level / 2, (1 - level) / 2, 1.5 * math.sqrt(level * (1 - level)) / size ** (1 / 3))
-    exceeding = np.floor(np.array([level - window, level, level + window]) * size + 1e-9).astype(int)
+    exceeding = np.floor(np.array([level - window, level, level + window]) * size + 1e-9).astype(
+        int
+    )
     if exceeding[1] < 1 or exceeding[2] >= under_null.defined:
         return None
     strict, critical, lax = under_null.order_statistics(under_null.defined - 1 - exceeding)
@@ -60,7 +62,7 @@ def rejection(decisions: Sequence[Decision | None], common: bool) -> Estimate:
     if len(signed) < len(decisions):
         return UNKNOWN
     size = signed[0][1].rejects.size
-    own = [(sign, each.rejects) for sign, each in signed]
+    own = [(float(sign), each.rejects) for sign, each in signed]
     null = [(-sign * each.slope, each.null_rejects) for sign, each in signed if each.null_rejects]
     hits = {sample: sample.count(np.asarray) for _, sample in own + null}
     variance = 0.0

@@ -21,7 +21,9 @@ class Sample:
         if self.size <= CHUNK:
             yield self._whole
         else:
-            yield from (self.read(at, min(at + CHUNK, self.size)) for at in range(0, self.size, CHUNK))
+            yield from (
+                self.read(at, min(at + CHUNK, self.size)) for at in range(0, self.size, CHUNK)
+            )
 
     def map(self, function: Callable[..., np.ndarray], *others: "Sample") -> "Sample":
         """The sample of a function of each replication's values."""
@@ -52,7 +54,9 @@ class Sample:
         """Exact quantiles of the defined values, interpolated as numpy.quantile does."""
         positions = np.clip(probabilities, 0, 1) * (self.defined - 1)
         below = np.floor(positions).astype(int)
-        low, high = self.order_statistics(np.stack([below, np.minimum(below + 1, self.defined - 1)]))
+        low, high = self.order_statistics(
+            np.stack([below, np.minimum(below + 1, self.defined - 1)])
+        )
         return low + (high - low) * (positions - below)
 
     def order_statistics(self, ranks: np.ndarray) -> np.ndarray:

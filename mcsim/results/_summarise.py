@@ -45,6 +45,10 @@ def _usable(sample: Sample) -> bool:
     return sample.defined > 0 and sample.lost <= MOST_LOST * sample.size
 
 
+def _if_defined(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return np.where(np.isfinite(first), second, first)
+
+
 class _Summariser:
     def __init__(self, cell: Cell, store: Store, total: int) -> None:
         self.cell, self.store, self.total = cell, store, total
@@ -68,7 +72,7 @@ class _Summariser:
             counted = sample
             if measure.name in ("mean_se", "coverage"):
                 errors = self.sample(output, output.error_row)
-                counted = errors.map(lambda se, x: np.where(np.isfinite(x), se, x), sample)
+                counted = sample.map(_if_defined, errors)
             estimate = quantiles.get(measure, UNKNOWN)
             if _usable(counted) and measure.name != "quantile":
                 estimate = self.estimate(label, measure, sample, counted)
@@ -103,7 +107,7 @@ class _Summariser:
 
     def paired_rows(self, pair: tuple[str, str], measures: list[Measure]) -> list[Row]:
         samples = {label: self.sample(self.cell.outputs[label]) for label in pair}
-        either = samples[pair[0]].map(lambda x, y: np.where(np.isfinite(x), y, x), samples[pair[1]])
+        either = samples[pair[0]].map(_if_defined, samples[pair[1]])
         rows = []
         for measure in measures:
             decisions = [self.decision(label, measure, samples[label]) for label in pair]

@@ -110,7 +110,7 @@ def find_model(model: Any) -> Definition:
 
 
 def fit(y: Any, model: Any, /, **options: Any) -> FitResult:
-    """Applies an estimator, given by name or as a decorated function, to an array, list or Series."""
+    """Applies an estimator, by name or as a decorated function, to an array, list or Series."""
     observed = observe(find_model(model), y, options)
     bound, outputs = observed.statistic, observed.outputs
     errors = {name: f"{name}_se".lstrip("_") for name in outputs}

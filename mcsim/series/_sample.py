@@ -34,11 +34,14 @@ def observe(definition: Definition, y: Any, options: Mapping[str, Any], seed: in
     options = {**options, **{name: series.pop(name) for name in ["regressors"] if name in series}}
     for channel in definition.needs:
         if options.pop(channel, None) is None:
-            raise ConfigError(f"{definition.name} needs the {channel} series too: give `{channel}`.")
+            raise ConfigError(
+                f"{definition.name} needs the {channel} series too: give `{channel}`."
+            )
     statistic = bind(definition, options, len(index))
     if needed := check_length(statistic):
         raise DataError(
-            f"Too few observations: {statistic.name} needs {needed}, and the series has {len(index)}."
+            f"Too few observations: {statistic.name} needs {needed}, "
+            f"and the series has {len(index)}."
         )
     if np.ptp(series["y"]) == 0:
         raise DataError(f"The series is constant: every value is {series['y'][0]:g}.")
@@ -77,7 +80,9 @@ def _clean(given: Mapping[str, Any]) -> tuple[dict[str, np.ndarray], pd.Index]:
     labelled = [each.index for each in given.values() if isinstance(each, pd.Series | pd.DataFrame)]
     for name, array in arrays.items():
         if array.shape[:1] != (size,):
-            raise DataError(f"{name} has the shape {array.shape}, but the series has {size} values.")
+            raise DataError(
+                f"{name} has the shape {array.shape}, but the series has {size} values."
+            )
     if not all(each.equals(labelled[0]) for each in labelled):
         raise DataError(f"{' and '.join(given)} have different indexes. Align them first.")
     index = labelled[0] if labelled else pd.RangeIndex(size)

@@ -1,5 +1,6 @@
 """Bercu and Proïa (2013): estimators and Durbin-Watson tests for the AR(1) with AR(1) noise."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -30,11 +31,14 @@ def _prepare(n: int, residuals: Lagged = "ar1") -> dict[str, Any]:
 
 
 _SHARED: dict[str, Any] = {"prepare": _prepare, "uses": {"fit": RESIDUALS}, "min_length": 5}
-_TEST = _SHARED | {
-    "tail": "right",
-    "null": lambda: chi_square(1),
-    "hypotheses": lambda rho0=0.0: (f"the AR(1)'s noise has rho = {rho0:g}", "it has another rho"),
-}
+_test = functools.partial(
+    define,
+    "statistic",
+    tail="right",
+    null=lambda: chi_square(1),
+    hypotheses=lambda rho0=0.0: (f"the AR(1)'s noise has rho = {rho0:g}", "it has another rho"),
+    **_SHARED,
+)
 
 
 def _innovations(y: np.ndarray, total: float, product: float) -> tuple[np.ndarray, None]:
@@ -81,7 +85,10 @@ def _root_residuals(y: np.ndarray, estimates: Mapping[str, float]) -> tuple:
 
 
 @define(
-    "statistic", outputs=("theta", "rho", "theta_se", "rho_se"), residuals=_root_residuals, **_SHARED
+    "statistic",
+    outputs=("theta", "rho", "theta_se", "rho_se"),
+    residuals=_root_residuals,
+    **_SHARED,
 )
 def ar1_ar1_roots(y: Block, fit: Block, size: int, theta_larger: bool = False) -> Block:
     """The true theta and rho, recovered as in section 6; undefined where the roots are complex.
@@ -121,19 +128,19 @@ def _general(fit: Block, size: int, rho0: float) -> Lanes:
     return if_positive(variance, size * gap * gap / variance)
 
 
-@define("statistic", **_TEST)
+@_test()
 def bercu_proia(y: Block, fit: Block, size: int) -> Lanes:
     """Durbin-Watson test of rho = 0 in an AR(1): Theorem 4.6."""
     return unless(fit[STATUS], _uncorrelated(fit, size))
 
 
-@define("statistic", **_TEST)
+@_test()
 def bercu_proia_rho(y: Block, fit: Block, size: int, rho0: Correlation = 0.0) -> Lanes:
     """Durbin-Watson test of rho = rho0 where theta is not -rho: Theorem 4.5."""
     return unless(fit[STATUS], _general(fit, size, rho0))
 
 
-@define("statistic", **_TEST | {"hypotheses": ("theta = -rho", "theta is not -rho")})
+@_test(hypotheses=("theta = -rho", "theta is not -rho"))
 def bercu_proia_critical(y: Block, fit: Block, size: int) -> Lanes:
     """Durbin-Watson test of the critical case theta = -rho: Theorem 4.4."""
     return unless(fit[STATUS], _critical(fit, size, _second_lag(y)))
@@ -143,7 +150,7 @@ def _prepare_stages(n: int, residuals: Lagged = "ar1", first_level: Probability 
     return _prepare(n, residuals) | {"threshold": float(chi_square(1).ppf(1 - first_level))}
 
 
-@define("statistic", **_TEST | {"prepare": _prepare_stages})
+@_test(prepare=_prepare_stages)
 def bercu_proia_two_stage(
     y: Block, fit: Block, size: int, threshold: float, rho0: Correlation = 0.0
 ) -> Lanes:

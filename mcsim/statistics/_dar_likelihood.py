@@ -24,7 +24,7 @@ _LAST_STEP = 1e-4
 
 
 def _profile(y: Block, point: Lanes, guess: Lanes) -> tuple[Lanes, Lanes]:
-    """The objective at ln r = `point`, and phi there. `guess`, a nearby phi, averts cancellation."""
+    """The objective at ln r = `point`, and phi there. `guess` is a nearby phi, for accuracy."""
     ratio = exp(point)
     levels = cross = errors = doublings = 0.0
     product = 1.0
@@ -39,7 +39,9 @@ def _profile(y: Block, point: Lanes, guess: Lanes) -> tuple[Lanes, Lanes]:
         product, doubled = split_exponent(product * variance)  # One logarithm, not one a term.
         doublings += doubled
     shift = cross / levels
-    objective = (len(y) - 1) * log(errors - shift * cross) + log(product) + doublings * math.log(2.0)
+    objective = (
+        (len(y) - 1) * log(errors - shift * cross) + log(product) + doublings * math.log(2.0)
+    )
     return objective, guess + shift
 
 
@@ -65,7 +67,9 @@ def _slopes(y: Block, point: Lanes, guess: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     shift = cross / levels
     residual, tilt = errors - shift * cross, cross2 - shift * levels2
     share = (errors2 - shift * (cross2 + tilt)) / residual
-    bend = (2.0 * errors3 - errors2) / errors - share * share - 2.0 * tilt * tilt / (levels * residual)
+    bend = (
+        (2.0 * errors3 - errors2) / errors - share * share - 2.0 * tilt * tilt / (levels * residual)
+    )
     return count * share - weights, count * bend + weights - weights2, guess + shift
 
 
@@ -105,7 +109,10 @@ def _dar_fit(y: Block, out: Block) -> None:
     smallest, largest, levels, cross = math.inf, 0.0, 0.0, 0.0
     for t in range(count):
         square = y[t] * y[t]
-        smallest, largest = min(smallest, where(square > 0.0, square, math.inf)), max(largest, square)
+        smallest, largest = (
+            min(smallest, where(square > 0.0, square, math.inf)),
+            max(largest, square),
+        )
         levels += square
         cross += y[t] * y[t + 1]
     low, high = -log(largest), -log(max(smallest, 1e-200 * largest))

@@ -42,16 +42,18 @@ def _residuals(y: np.ndarray, estimates: Mapping[str, float]) -> tuple[np.ndarra
     residuals=_residuals,
     models=("dar",),
 )
-def dar_qmle(y: Block, fit: Block, stationary_only: bool = False) -> Block:
+def dar_qmle(y: Block, fit: Block, stationary_only: bool = False, robust: bool = True) -> Block:
     """DAR(1) by Gaussian quasi-likelihood, with the standard errors of (2.2) and kappa.
 
-    With `stationary_only`, a fit whose exponent is not negative counts as undefined.
+    Without `robust` the standard errors take kappa = 2, its value for normal noise. With
+    `stationary_only`, a fit whose exponent is not negative counts as undefined.
     """
     status, values = fit[STATUS], zeros(y, 7)
     if stationary_only:
         status = unless(status, if_positive(-normal_exponent(fit[PHI], fit[ALPHA]), 0.0))
     for k in range(3):
-        values[k], values[3 + k] = fit[PHI + k], sqrt(fit[VAR_PHI + k])
+        variance = fit[VAR_PHI + k] if robust or k == 0 else fit[VAR_PHI + k] * 2.0 / fit[KAPPA]
+        values[k], values[3 + k] = fit[PHI + k], sqrt(variance)
     values[6] = fit[KAPPA]
     return all_unless(status, values)
 

@@ -16,7 +16,10 @@ def fisher_tail(f: Lanes, numerator: int, denominator: int, log_beta: float) -> 
     far = where(odds > 1.0, 1.0 - near, odds * near)
     # The fraction converges quickly on one side of the mean; the other follows by symmetry.
     direct = near < (denominator + 2.0) / (denominator + numerator + 4.0)
-    a, b = where(direct, denominator / 2, numerator / 2), where(direct, numerator / 2, denominator / 2)
+    a, b = (
+        where(direct, denominator / 2, numerator / 2),
+        where(direct, numerator / 2, denominator / 2),
+    )
     x = where(direct, near, far)
     upper = 1.0
     fraction = lower = 1.0 / (1.0 - (a + b) * x / (a + 1.0))

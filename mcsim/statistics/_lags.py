@@ -38,7 +38,12 @@ def _square_by_transform(real: Block, imaginary: Block, roots: np.ndarray) -> No
         stride = size // (2 * half)
         for start in range(0, size, 2 * half):
             for k in range(half):
-                i, j, cos, sin = start + k, start + k + half, roots[0, k * stride], roots[1, k * stride]
+                i, j, cos, sin = (
+                    start + k,
+                    start + k + half,
+                    roots[0, k * stride],
+                    roots[1, k * stride],
+                )
                 a, b, c, d = real[i], imaginary[i], real[j], imaginary[j]
                 real[i], imaginary[i] = a + c, b + d
                 real[j], imaginary[j] = (a - c) * cos + (b - d) * sin, (b - d) * cos - (a - c) * sin
@@ -51,7 +56,12 @@ def _square_by_transform(real: Block, imaginary: Block, roots: np.ndarray) -> No
         stride = size // (2 * half)
         for start in range(0, size, 2 * half):
             for k in range(half):
-                i, j, cos, sin = start + k, start + k + half, roots[0, k * stride], roots[1, k * stride]
+                i, j, cos, sin = (
+                    start + k,
+                    start + k + half,
+                    roots[0, k * stride],
+                    roots[1, k * stride],
+                )
                 a, b = real[i], imaginary[i]
                 c, d = real[j] * cos - imaginary[j] * sin, imaginary[j] * cos + real[j] * sin
                 real[i], imaginary[i], real[j], imaginary[j] = a + c, b + d, a - c, b - d

@@ -34,7 +34,9 @@ def _estimates(factors: Block, status: Lanes, size: int, rows: int) -> Block:
     return all_unless(status, values)
 
 
-def _ordinary(n: int, order: Count = 1, trend: Trend = "c", regressors: Matrix | None = None) -> dict:
+def _ordinary(
+    n: int, order: Count = 1, trend: Trend = "c", regressors: Matrix | None = None
+) -> dict:
     if order == 0 and not design_names(trend, regressors):
         raise ConfigError("with order = 0, give a trend or regressors.")
     return {"fixed": checked_design(n, trend, regressors)}
@@ -57,7 +59,9 @@ def _ordinary_residuals(y: np.ndarray, estimates: Mapping, fixed: np.ndarray, or
     "statistic",
     prepare=_ordinary,
     outputs=lambda order, trend, regressors: _outputs(_ordinary_names(order, trend, regressors)),
-    min_length=lambda order, trend, regressors: 2 * order + len(design_names(trend, regressors)) + 1,
+    min_length=lambda order, trend, regressors: (
+        2 * order + len(design_names(trend, regressors)) + 1
+    ),
     inherits=("trend", "regressors"),
     residuals=_ordinary_residuals,
     models=("ar", "ar1"),
@@ -121,7 +125,9 @@ def two_sided_ls(
 ) -> Block:
     """Least squares for the two-sided autoregression on one subsample."""
     factors, status = fit_subsample(y, shocks, fixed, weights, order, subsample - 1)
-    values = _estimates(factors, status, len(fixed) + order, subsample_rows(y, order, subsample - 1))
+    values = _estimates(
+        factors, status, len(fixed) + order, subsample_rows(y, order, subsample - 1)
+    )
     for lag in range(order):
         values[len(fixed) + lag] += known[lag]
     return values

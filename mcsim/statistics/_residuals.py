@@ -39,7 +39,12 @@ def _trend(kind: Kind, trend: Trend | None) -> Trend:
 
 
 def shortest(residuals: Kind, trend: Trend | None, regressors: Matrix | None, lags: int = 1) -> int:
-    return len(design_names(_trend(residuals, trend), regressors)) + 2 * (residuals != "ols") + lags + 2
+    return (
+        len(design_names(_trend(residuals, trend), regressors))
+        + 2 * (residuals != "ols")
+        + lags
+        + 2
+    )
 
 
 def _rows(n: int, fixed: np.ndarray, lagged: bool) -> int:

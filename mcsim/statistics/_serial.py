@@ -55,7 +55,7 @@ _SHARED: dict[str, Any] = {
         "they are correlated",
     ),
 }
-_ANY_LAG = _SHARED | {
+_ANY_LAG: dict[str, Any] = _SHARED | {
     "prepare": _any_residuals,
     "inherits": ("residuals",),
     "null": lambda lags: chi_square(lags),
@@ -78,11 +78,15 @@ def _portmanteau(
 
 for _name, _adjusted in (("box_pierce", False), ("ljung_box", True)):
     _text = f"{_name.replace('_', '-').title()} portmanteau test."
-    define("statistic", _name, description=_text, fixed={"adjusted": _adjusted}, **_ANY_LAG)(_portmanteau)
+    define("statistic", _name, description=_text, fixed={"adjusted": _adjusted}, **_ANY_LAG)(
+        _portmanteau
+    )
 
 
 @define("statistic", **_ANY_LAG)
-def breusch_godfrey(y: Block, fit: Block, fixed: np.ndarray, lagged: bool, count: int, lags: Order = 1) -> Lanes:
+def breusch_godfrey(
+    y: Block, fit: Block, fixed: np.ndarray, lagged: bool, count: int, lags: Order = 1
+) -> Lanes:
     """Breusch-Godfrey LM test, with zeros for the residuals before the sample."""
     rows, known = len(y) - int(lagged), len(fixed) + int(lagged)
     errors, columns = fit[HEAD : HEAD + count], known + lags + 1
@@ -124,7 +128,10 @@ def _durbin_watson_null(n: int, fixed: np.ndarray) -> Distribution:
     prepare=_regression_residuals,
     null=_durbin_watson_null,
     null_process={"name": "arma"},
-    **_SHARED | {"tail": "both", "min_length": lambda trend, regressors: shortest("ols", trend, regressors)},
+    uses={"fit": RESIDUALS},
+    tail="both",
+    min_length=lambda trend, regressors: shortest("ols", trend, regressors),
+    hypotheses=_SHARED["hypotheses"],
 )
 def durbin_watson(y: Block, fit: Block) -> Lanes:
     """Durbin-Watson test, two-sided, for a regression without lagged values of the series."""

@@ -33,7 +33,9 @@ def _normal_equations(y: Block, control: Block, order: int, ridge: float) -> Blo
             first = _regressor(y, control, target, order, i, start)[:rows]
             for j in range(i, size):
                 if not 0 < i <= j <= order:
-                    sums[i * size + j] += dot(first, _regressor(y, control, target, order, j, start))
+                    sums[i * size + j] += dot(
+                        first, _regressor(y, control, target, order, j, start)
+                    )
     # Two lags' product is that of the lags before them, but for one term at each end.
     for i in range(1, order + 1):
         for j in range(i, order + 1):
@@ -44,14 +46,21 @@ def _normal_equations(y: Block, control: Block, order: int, ridge: float) -> Blo
     return sums
 
 
-def _regressor(y: Block, control: Block, target: Block, order: int, index: int, start: int) -> Block:
+def _regressor(
+    y: Block, control: Block, target: Block, order: int, index: int, start: int
+) -> Block:
     if index <= order:
         return y[start - 1 - index :]
     return control[start - 2 :] if index == order + 1 else target
 
 
 def _tracking_fit(
-    y: Block, out: Block, control: Block, order: Order = 1, learning: Count = 0, ridge: NonNegative = 0.0
+    y: Block,
+    out: Block,
+    control: Block,
+    order: Order = 1,
+    learning: Count = 0,
+    ridge: NonNegative = 0.0,
 ) -> None:
     # From the plant's rest state, and with a ridge of 1, this is where the recursion (2.7) ends.
     size, status = order + 3, 0.0
@@ -103,7 +112,13 @@ _SHARED: dict[str, Any] = {
 
 
 def _tracking_dw(
-    y: Block, fit: Block, order: int, learning: int, at_null: bool, nu: Positive, rho0: Correlation = 0.0
+    y: Block,
+    fit: Block,
+    order: int,
+    learning: int,
+    at_null: bool,
+    nu: Positive,
+    rho0: Correlation = 0.0,
 ) -> Lanes:
     rho = fit[_SLOPE] * 0.0 + rho0 if at_null else fit[_SLOPE]
     variance = tracking_variance(rho, order, nu, fit[_MEAN_SQUARE] - nu * nu)

@@ -45,7 +45,9 @@ class Model:
             list(map(np.add, at(-lag), at(lag))) if ar_errors else at(lag)
             for lag in range(1, order + 1)
         ]
-        self.suffixes = [""] + [f"_{'around' if ar_errors else 'lead'}{k + 1}" for k in range(order)]
+        self.suffixes = [""] + [
+            f"_{'around' if ar_errors else 'lead'}{k + 1}" for k in range(order)
+        ]
         named = {
             name + suffix: each
             for suffix, columns in zip(self.suffixes, self.shifted, strict=True)
@@ -79,7 +81,9 @@ def subsample_rows(y: Block, order: int, subsample: int) -> int:
     return (len(y) - order - subsample) // (order + 1)
 
 
-def load_target(target: Block, y: Block, shocks: Block, weights: np.ndarray, order: int, first: int) -> None:
+def load_target(
+    target: Block, y: Block, shocks: Block, weights: np.ndarray, order: int, first: int
+) -> None:
     """The dependent variable less the sums at their `known` coefficients.
 
     An explosive series has rounded its noise away, so that difference is formed from the shocks.

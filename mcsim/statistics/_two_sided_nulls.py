@@ -44,7 +44,10 @@ def coefficient_null(
         # What a unit of each b adds to the two-sided mean. A unit root can cancel it entirely.
         terms = list(zip(*model.shifted, strict=True))
         effects = [along(weights, term) for term in terms]
-        effects = [e * (abs(e).max() > 1e-10 * abs(t[0]).max()) for e, t in zip(effects, terms, strict=True)]
+        effects = [
+            e * (abs(e).max() > 1e-10 * abs(t[0]).max())
+            for e, t in zip(effects, terms, strict=True)
+        ]
         free = [along(direction, effects) for direction in open_directions]
         claims.insert(0, f"ar = {ar0.tolist()}")
         return _nested(model, _true_ar, claims, free, along(given, effects), [], beta0)
@@ -56,7 +59,9 @@ def coefficient_null(
         for lag, columns in enumerate(model.shifted)
         for each in ([along(d, columns) for d in open_directions] if lag in bound else columns)
     ]
-    shifts = [-along(given, model.shifted[lag]) if lag in tied else zero for lag in range(1, order + 1)]
+    shifts = [
+        -along(given, model.shifted[lag]) if lag in tied else zero for lag in range(1, order + 1)
+    ]
     offset = along(given, model.shifted[0]) if ar_errors else zero
     return _nested(model, _true_ar, claims, free, offset, shifts, np.zeros(order))
 
@@ -81,7 +86,7 @@ def order_null(
 def _solve_restrictions(
     names: list[str], b0: np.ndarray | None, restrictions: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """One b with R b = b0, and the directions in which b stays free. R picks the last by default."""
+    """One b with R b = b0, and the directions that stay free. By default R picks the last b."""
     count = len(names)
     b0 = np.zeros(0) if b0 is None else b0
     if restrictions is None and len(b0) <= count:

@@ -51,7 +51,9 @@ def _prepare(
         ratios = [(places[name + model.suffixes[1]], len(places))]
         truth = math.nan if _true_b is None else _true_b[model.names.index(name)]
     else:
-        raise ConfigError(f"coefficient = {coefficient}: there is no such regressor with its own lead.")
+        raise ConfigError(
+            f"coefficient = {coefficient}: there is no such regressor with its own lead."
+        )
     subsamples = [0, 1] if subsample == 0 else [subsample - 1]
     share = (1 - confidence) / (len(subsamples) * (len(ratios) + (coefficient == 0)))
     return model.arguments(_true_ar) | {
@@ -109,14 +111,19 @@ def _count(subsamples: np.ndarray, ratios: np.ndarray, of_ar: bool) -> int:
 _SHARED: dict[str, Any] = FROM_PROCESS | {
     "prepare": _prepare,
     "uses": {
-        "bounds": Step(_inequalities, lambda subsamples, ratios, of_ar: _HEAD + _count(subsamples, ratios, of_ar))
+        "bounds": Step(
+            _inequalities,
+            lambda subsamples, ratios, of_ar: _HEAD + _count(subsamples, ratios, of_ar),
+        )
     },
     "min_length": lambda trend, regressors: shortest(1, trend, regressors),
     "inherits": (*FROM_PROCESS["inherits"], "_true_b"),
 }
 
 
-@define("statistic", outputs=("covers", "empty"), needs=("shocks",), applies_to_data=False, **_SHARED)
+@define(
+    "statistic", outputs=("covers", "empty"), needs=("shocks",), applies_to_data=False, **_SHARED
+)
 def two_sided_set(y: Block, bounds: Block) -> tuple[Lanes, Lanes]:
     """Whether the exact confidence set covers the truth, and whether it is empty.
 

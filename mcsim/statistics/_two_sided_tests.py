@@ -47,7 +47,9 @@ def _two_sided(
             at = first + i * (order + 1)
             target[i] -= offset[at]
             for lag in range(len(shifts)):
-                table[(len(free) + lag) * rows + i] = around(y, order, first, i, lag + 1) + shifts[lag, at]
+                table[(len(free) + lag) * rows + i] = (
+                    around(y, order, first, i, lag + 1) + shifts[lag, at]
+                )
                 target[i] -= known[lag] * shifts[lag, at]
             for lag in range(len(shifts), order):
                 target[i] += (known[lag] - beta0[lag]) * around(y, order, first, i, lag + 1)
@@ -65,7 +67,11 @@ def _nulls(tested: int, degrees: list[int]) -> dict[str, Any]:
 
 
 for _name, _prepare, _text in (
-    ("two_sided", coefficient_null, "Exact test of ar = ar0, of b = b0 or of both; by default of a unit root."),
+    (
+        "two_sided",
+        coefficient_null,
+        "Exact test of ar = ar0, of b = b0 or of both; by default of a unit root.",
+    ),
     ("two_sided_order", order_null, "Exact test of an autoregression's order0 against order."),
 ):
     define(
@@ -73,10 +79,15 @@ for _name, _prepare, _text in (
         _name,
         description=f"{_text} Its value is the induced p-value; f1, f2, ... are the subsamples' F.",
         prepare=_prepare,
-        outputs=lambda order, ar0=None: ("", *(f"f{k + 1}" for k in range(order_of(ar0, order) + 1))),
+        outputs=lambda order, ar0=None: (
+            "",
+            *(f"f{k + 1}" for k in range(order_of(ar0, order) + 1)),
+        ),
         tail="left",
         null=_nulls,
         hypotheses=lambda claim: (f"a Gaussian autoregression with {claim}", "any other"),
-        min_length=lambda order, trend, regressors, ar0=None: shortest(order_of(ar0, order), trend, regressors),
+        min_length=lambda order, trend, regressors, ar0=None: shortest(
+            order_of(ar0, order), trend, regressors
+        ),
         **FROM_PROCESS,
     )(_two_sided)

@@ -186,7 +186,9 @@ def _truths(
     given = given if isinstance(given, Mapping) else {statistic.outputs[0]: given}
     for name in given:
         if name not in statistic.outputs:
-            raise ConfigError(f"{key}: there is no output {name!r}. {suggest(name, statistic.outputs)}")
+            raise ConfigError(
+                f"{key}: there is no output {name!r}. {suggest(name, statistic.outputs)}"
+            )
     known = process.values | (process.hook(process.definition.exports) or {})
     # A vector's entries go by position: ar1, ar2, ...
     numeric = {k: v for k, v in known.items() if isinstance(v, numbers.Real)} | {

@@ -21,7 +21,9 @@ _OPERATORS: dict[type, Callable[..., float]] = {
 }
 _FUNCTIONS: dict[str, Callable[..., float]] = {
     **{name: getattr(math, name) for name in ("sqrt", "log", "exp", "floor", "ceil")},
-    **{"abs": abs, "min": min, "max": max},
+    "abs": abs,
+    "min": min,
+    "max": max,
 }
 
 

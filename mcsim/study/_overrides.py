@@ -71,9 +71,9 @@ def apply_override(config: dict[str, Any], override: Override) -> None:
     swept = grid_keys(config)
     name = rest if head in ("process", "statistics") and rest else key
     in_grid = next((each for each in (key, name) if each in swept), None)
-    if override.sweep and (head in ("n", "process", "innovations") or (head, bool(rest)) == (
-        "statistics", True
-    )):
+    if override.sweep and (
+        head in ("n", "process", "innovations") or (head, bool(rest)) == ("statistics", True)
+    ):
         head, rest = "grid", in_grid or name
     elif in_grid and head != "grid" and not override.delete:
         raise ConfigError(f"{key}={value} would have no effect: set grid.{in_grid} instead.")
@@ -116,8 +116,10 @@ def _child(parent: Any, part: Any, head: str, key: str) -> Any:
 
 
 def _index(items: list, part: str, key: str) -> int:
-    names = [item.get("label", item.get("name")) if isinstance(item, dict) else item for item in items]
-    names = [str(getattr(name, "__name__", name)) for name in names]
+    given = [
+        item.get("label", item.get("name")) if isinstance(item, dict) else item for item in items
+    ]
+    names = [str(getattr(name, "__name__", name)) for name in given]
     if part in names:
         return names.index(part)
     if part.isdecimal() and int(part) < len(items):

@@ -35,4 +35,5 @@ def read_settings(config: Mapping[str, Any]) -> Settings:
         raise ConfigError(f"scheduler is set, so backend = {values['backend']!r} must be 'dask'.")
     if values["scheduler"] is not None:
         values["backend"] = "dask"
-    return Settings(**values | {"output": output and Path(output).expanduser()})
+    values["output"] = output and Path(output).expanduser()
+    return Settings(**values)

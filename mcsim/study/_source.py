@@ -50,7 +50,9 @@ class Source:
 def stream_key(*parts: Any) -> tuple[int, ...]:
     """Threefry's four key words. Stored results depend on this: it must never change."""
     text = json.dumps(_as_floats(parts[1:]), sort_keys=True, default=str)
-    return struct.unpack("<4Q", hashlib.blake2b(f"{parts[0]}{text}".encode(), digest_size=32).digest())
+    return struct.unpack(
+        "<4Q", hashlib.blake2b(f"{parts[0]}{text}".encode(), digest_size=32).digest()
+    )
 
 
 def _as_floats(value: Any) -> Any:

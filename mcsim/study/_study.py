@@ -76,7 +76,9 @@ def read_study(config: Config, *, measured: bool = True) -> Study:
     resolved = {"innovations": "normal"} | {k: v for k, v in given.items() if k not in RUN_KEYS}
     resolved |= {"replications": design.replications, "seed": design.seed}
     portable = _portable({key: resolved[key] for key in KEYS if key in resolved})
-    return Study(config.name, config.folder, portable, design, settings, keys, cells, measures, pairs)
+    return Study(
+        config.name, config.folder, portable, design, settings, keys, cells, measures, pairs
+    )
 
 
 def _cells(
@@ -125,7 +127,9 @@ def _check_measures(cells: list[Cell], measures: list[Measure] | None) -> None:
         for label, want in wants.items():
             if want and name == "rejection" and outputs[label].null is not None:
                 warn(f"{label} gets no rejection rate: that needs {want}.")
-    measured = {output.statistic.name for output in outputs.values() if measures_of(output, measures)}
+    measured = {
+        output.statistic.name for output in outputs.values() if measures_of(output, measures)
+    }
     for name in {output.statistic.name for output in outputs.values()} - measured:
         warn(f"None of the measures applies to {name}, so the summary has no row for it.")
     checked = set()
@@ -138,7 +142,9 @@ def _check_measures(cells: list[Cell], measures: list[Measure] | None) -> None:
                 try:
                     name == "rejection" and output.null.bounds(level or 0)
                 except ConfigError as error:
-                    raise ConfigError(f"measures.rejection = {level} for {label}: {error}") from None
+                    raise ConfigError(
+                        f"measures.rejection = {level} for {label}: {error}"
+                    ) from None
 
 
 def _pairs(given: Any, cells: list[Cell], measures: list[Measure] | None) -> list[tuple[str, str]]:
@@ -155,7 +161,9 @@ def _pairs(given: Any, cells: list[Cell], measures: list[Measure] | None) -> lis
     }
     for label in (label for pair in pairs for label in pair):
         if label not in tests:
-            raise ConfigError(f"pairs: {label!r} is not a test with a rate. {suggest(label, tests)}")
+            raise ConfigError(
+                f"pairs: {label!r} is not a test with a rate. {suggest(label, tests)}"
+            )
     return pairs
 
 

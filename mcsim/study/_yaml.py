@@ -85,7 +85,9 @@ def _check_depth(text: str, path: Path) -> None:
 def _check_size(config: Any, path: Path) -> None:
     level, nodes = [config], 0
     for _ in range(_DEEPEST):
-        groups = [g.values() if isinstance(g, dict) else g for g in level if type(g) in (dict, list)]
+        groups = [
+            g.values() if isinstance(g, dict) else g for g in level if type(g) in (dict, list)
+        ]
         nodes += sum(map(len, groups))
         if nodes > _MOST_NODES:
             break

@@ -6,10 +6,11 @@ import numpy as np
 
 from mcsim._errors import ConfigError
 
+Coefficients = Sequence[float] | np.ndarray
 _NEGLIGIBLE = 1e-17
 
 
-def operators(ar: Sequence[float], ma: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
+def operators(ar: Coefficients, ma: Coefficients) -> tuple[np.ndarray, np.ndarray]:
     """The coefficients of A(L) = 1 - ar1 L - ... and B(L) = 1 + ma1 L + ..., checked."""
     found = np.append(1.0, np.negative(ar)), np.append(1.0, ma)
     for operator, name, given in zip(found, ("stable", "invertible"), (ar, ma), strict=True):
@@ -41,7 +42,11 @@ def green(operator: np.ndarray, most: int) -> np.ndarray:
 
 
 def drift(
-    ar: Sequence[float], ma: Sequence[float], gamma: Sequence[float], delta: Sequence[float], most: int
+    ar: Coefficients,
+    ma: Coefficients,
+    gamma: Coefficients,
+    delta: Coefficients,
+    most: int,
 ) -> np.ndarray:
     """a_i + b_i of (3.2), from lag 1: what moving ar by gamma and ma by delta does to the lags."""
     moves = zip((gamma, delta), operators(ar, ma), strict=True)

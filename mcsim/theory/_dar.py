@@ -21,13 +21,16 @@ def dar_exponent(phi: float, alpha: float, law: Any = None) -> float:
     scale = math.sqrt(alpha)
     density = law.pdf if law else lambda x: math.exp(-x * x / 2) / math.sqrt(2 * math.pi)
     low, high = law.support() if law else (-math.inf, math.inf)
-    # Cut at the logarithm's pole, and around the mass so that a distant pole does not hide it.
-    cuts = {low, high, *(x for x in (-phi / scale, -8.0, 0.0, 8.0) if low < x < high)}
+    # Cut at the logarithm's pole and zeros, and around the mass, which a long interval would hide.
+    inner = [-8.0, 8.0, *((level - phi) / scale for level in (-1, 0, 1))]
+    cuts = {low, high, *(x for x in inner if max(low, -1e3) < x < min(high, 1e3))}
 
     def integrand(x: float) -> float:
         return math.log(abs(phi + scale * x) or 1e-300) * density(x)
 
-    return sum(scipy.integrate.quad(integrand, *ends)[0] for ends in itertools.pairwise(sorted(cuts)))
+    return sum(
+        scipy.integrate.quad(integrand, *ends)[0] for ends in itertools.pairwise(sorted(cuts))
+    )
 
 
 def dar_region(phi: float, alpha: float, law: Any = None) -> Literal["A", "B", "outside"]:

@@ -52,7 +52,7 @@ def _inner(first: Callable, second: Callable) -> float:
 
 @functools.cache
 def _efficacy(scores: str, density: str) -> float:
-    """The noncentrality for a unit drift: (5.4), (5.6) and (5.8), doubled as in scipy.stats.ncx2."""
+    """The noncentrality for a unit drift: (5.4), (5.6) and (5.8), doubled as SciPy has it."""
     if density not in _OPTIMAL:
         raise ConfigError(f"There is no density {density!r}. {suggest(density, _OPTIMAL)}")
     if scores == "dufour_king":
@@ -65,7 +65,7 @@ def _efficacy(scores: str, density: str) -> float:
 
 
 def rank_efficiency(test: str, density: Density, rho0: float = 0.0) -> float:
-    """Table 1: the efficiency of a test of the AR(1) coefficient, against the best for the noise."""
+    """Table 1: a test of the AR(1) coefficient against the best one for the noise."""
     operators([rho0], [])
     share = 1 - rho0**2 if test in _FIRST_LAG_ONLY else 1.0
     efficacy = _efficacy(_FIRST_LAG_ONLY.get(test, test), density)
@@ -106,8 +106,8 @@ def rank_weights(ar0: Sequence[float], ma0: Sequence[float], extra: int) -> np.n
     This is the form of Example 4.4. It needs distinct roots, which come in the order ar0's, ma0's.
     """
     roots = np.concatenate([np.roots(operator) for operator in operators(ar0, ma0)])
-    gaps = abs(np.subtract.outer(roots, roots)) + np.eye(len(roots))
-    if not len(roots) or gaps.min() < 1e-6 or abs(roots).min() == 0:
+    gaps = np.abs(np.subtract.outer(roots, roots)) + np.eye(len(roots))
+    if not len(roots) or gaps.min() < 1e-6 or np.abs(roots).min() == 0:
         raise ConfigError("rank_weights needs distinct roots other than 0. The tests take any.")
     products = np.multiply.outer(roots, roots)
     return np.linalg.inv(products ** (extra + 1) / (1 - products))

@@ -1,0 +1,27 @@
+"""Where a study's time goes. This alone reaches under the public interface."""
+
+from functools import partial
+
+from timing import best_times
+
+from mcsim.engine._blocks import Block
+from mcsim.engine._driver import drive
+from mcsim.study._config import load_config
+from mcsim.study._study import read_study
+
+
+def profile(study: dict) -> str:
+    """Nanoseconds a step for each stage of the first cell, from ever longer leading parts."""
+    cell = read_study(load_config(study)).cells[0]
+    pipeline = Block(cell.source, cell.statistics, 0, 1).pipeline()
+    length = cell.source.burn_in + cell.source.length
+    count = 16 * (1 + 50_000 // length)
+    calls = {
+        end: partial(drive, pipeline.stages[:end], pipeline.series["y"], 0, count)
+        for end in range(len(pipeline.stages) + 1)
+    }
+    times = best_times(calls, 60)
+    return ", ".join(
+        f"{stage.kernel.name} {(times[k + 1] - times[k]) * 1e9 / count / length:.2f}"
+        for k, stage in enumerate(pipeline.stages)
+    )

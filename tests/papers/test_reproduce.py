@@ -1,0 +1,86 @@
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+from support import ROOT, cli, shared_file
+
+import mcsim
+from mcsim.papers._compare import Summaries, compare, z_score
+from mcsim.papers._paper import paper_names, read_paper
+
+COMMITTED = ROOT / "results" / "papers"
+
+
+@pytest.fixture(scope="module")
+def reproduced(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reproduce")
+    outcome = cli("reproduce", f"output={folder}")
+    assert outcome.code == 0, outcome.err
+    return folder, outcome.out, pd.read_parquet(folder / "comparison.parquet")
+
+
+def test_every_printed_cell_has_a_verdict_and_enough_replications(reproduced):
+    _, out, comparison = reproduced
+    assert comparison["cell"].nunique() == len(comparison) == 701
+    assert comparison["estimate"].notna().all()
+    assert (comparison["replications"] >= 10 * comparison["paper_replications"]).all()
+    agrees, explained, differs = (
+        sum(comparison["verdict"] == v) for v in ("agrees", "explained", "differs")
+    )
+    assert out.endswith(f"701 cells: {agrees} agree, {explained} explained, {differs} differ\n")
+    assert (comparison["evidence"].notna() == (comparison["verdict"] == "explained")).all()
+
+
+def test_cells_that_should_agree_do_up_to_chance(reproduced):
+    sound = reproduced[2].query("cell.str.contains('ling/1/|dickey_fuller')")
+    assert len(sound) == 100
+    assert (sound["z"].abs() < 4).all()
+
+
+def test_the_committed_results_are_todays(reproduced):
+    folder, _, comparison = reproduced
+    assert_frame_equal(pd.read_parquet(COMMITTED / "comparison.parquet"), comparison, rtol=1e-9)
+    figures = [
+        sorted(path.relative_to(root) for path in root.rglob("*.png"))
+        for root in (COMMITTED, folder)
+    ]
+    assert figures[0] == figures[1]
+    assert (folder / "report.html").read_text("utf-8").count("data:image/png") == len(figures[0])
+
+
+def test_dufour_and_torres_figures_match_a_plain_implementation(reproduced):
+    # One subsample and the induced test, from a plain NumPy run, rounded and within 0.003.
+    for figure, ar, expected in (
+        (1, 0.2, (0.50, 0.43)),
+        (2, 0.7, (0.29, 0.37)),
+        (3, 0.5, (0.29, 0.38)),
+    ):
+        summary = mcsim.load(reproduced[0] / "dufour_torres" / f"figure{figure}").summary
+        rows = (
+            summary[summary["ar"] == ar].set_index("statistic").loc[["two_sided.f1", "two_sided"]]
+        )
+        assert (abs(rows["estimate"] - expected) < 0.008 + 4 * rows["mcse"]).all()
+
+
+def test_a_cell_is_explained_only_while_its_evidence_holds():
+    paper = read_paper("bercu_portier_vazquez")
+    frames = {name: mcsim.load(COMMITTED / name).summary for name in paper.studies}
+    assert "explained" in set(compare(paper, Summaries(frames))["verdict"])
+    frames["bercu_portier_vazquez/table3_nu1"] = frames["bercu_portier_vazquez/table3"]
+    assert "explained" not in set(compare(paper, Summaries(frames))["verdict"])
+
+
+def test_z_allows_for_rounding_and_both_runs():
+    cell = {"printed": "6.19", "measure": "quantile", "replications": 1000}
+    ours = {"estimate": 6.0, "mcse": 0.01, "replications": 15_000}
+    assert z_score(cell, ours) == pytest.approx(-0.185 / 0.04)
+    assert z_score(cell, ours | {"estimate": 6.194}) == 0
+    certain = {"printed": "1.000", "measure": "rejection", "replications": 1000}
+    assert -3 < z_score(certain, ours | {"estimate": 0.998}) < 0
+
+
+def test_the_shipped_cells_are_those_given():
+    given = pd.read_csv(shared_file("papers/printed.csv"), dtype=str).set_index("cell")["printed"]
+    shipped = pd.concat(read_paper(name).printed for name in paper_names()).set_index("cell")[
+        "printed"
+    ]
+    assert shipped.to_dict() == given.to_dict()
