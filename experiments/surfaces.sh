@@ -12,14 +12,15 @@ tabulate() { # FILE STATISTIC [key=value ...]
 }
 
 sizes=20,25,30,40,50,75,100,150,250,500,1000,5000
+lm="n=$sizes terms=5" # Four terms leave a clear lack of fit in the demeaned forms.
 for name in dickey_fuller dickey_fuller_demeaned; do
   tabulate $name $name n=10,12,15,$sizes
 done
 for name in lm lm_centred lm_demeaned lm_centred_demeaned; do
-  tabulate $name $name n=$sizes
-  tabulate $name-robust $name n=$sizes statistic.robust=true
+  tabulate $name $name $lm
+  tabulate $name-robust $name $lm statistic.robust=true
 done
 for name in lm_demeaned lm_centred_demeaned; do
-  tabulate $name-negative $name n=$sizes statistic.root=-1
-  tabulate $name-robust-negative $name n=$sizes statistic.root=-1 statistic.robust=true
+  tabulate $name-negative $name $lm statistic.root=-1
+  tabulate $name-robust-negative $name $lm statistic.root=-1 statistic.robust=true
 done

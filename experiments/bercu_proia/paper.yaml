@@ -14,7 +14,8 @@ explanations:
   - name: swapped_portmanteau
     text: >-
       Table 5.1 at rho = 0.9 has Ljung-Box rejecting less often than Box-Pierce, though (5.2) is
-      always larger than (5.1). The two powers are swapped: with them, neither pair sums to 1.
+      always larger than (5.1). The two powers are swapped: as printed, neither sums to 1 with its
+      acceptance rate.
     cells: {table: "5.1", statistic: ljung_box, rho: "0.9"}
     at: {statistic: box_pierce}
     contradiction: other - printed

@@ -24,7 +24,12 @@ from mcsim.study._study import read_study
 def run_command(arguments: Namespace) -> None:
     study = read_study(load_config(arguments.study, arguments.overrides))
     if arguments.cfg:
-        print(yaml.safe_dump(study.config, sort_keys=False, default_flow_style=None), end="")
+        print(
+            yaml.safe_dump(
+                study.config, sort_keys=False, default_flow_style=None, allow_unicode=True
+            ),
+            end="",
+        )
     elif arguments.dry_run:
         print(plan_study(study, default_folder(study)))
     else:

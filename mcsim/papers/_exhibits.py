@@ -71,7 +71,9 @@ def account(paper: Paper, comparison: pd.DataFrame) -> list[str]:
         scope = len(select(paper.printed, each.cells))
         met = sum(each.name in names for names in comparison["met"])
         source = (
-            f"mcsim run {each.study}" if each.study else each.slip or f"{each.contradiction} > 0"
+            f"mcsim run {each.study}"
+            if each.study
+            else f"the arithmetic {each.slip or each.contradiction}"
         )
         explains = (comparison["evidence"] == each.name).sum()
         lines.append(

@@ -10,17 +10,17 @@ from mcsim.statistics._guards import if_positive, status_of, unless
 from mcsim.statistics._tables import ling, surface
 
 
-def _centre(y: Block, demeaned: bool) -> Lanes:
-    total = y[0] * 0.0
-    for t in range(1, len(y) if demeaned else 0):
-        total += y[t]
-    return total / (len(y) - 1)
+def _centre(values: Block, demeaned: bool) -> Lanes:
+    total = 0.0
+    for t in range(len(values) if demeaned else 0):
+        total += values[t]
+    return total / len(values)
 
 
 def _lm(
     y: Block, demeaned: bool, centred: bool, root: Literal[1, -1] = 1, robust: bool = False
 ) -> Lanes:
-    n, mean = len(y) - 1, _centre(y, demeaned)
+    n, mean = len(y) - 1, _centre(y[1:], demeaned)
     previous = y[0] - mean
     first = lagged = previous * previous
     cross = shocks = mixed = second = fourth = 0.0
@@ -76,7 +76,7 @@ _define_lm("lm_centred_demeaned", True, True, "`lm_centred` on the series less i
 
 
 def _limit(y: Block, normals: Block, demeaned: bool, kappa: Positive = 2.0) -> Lanes:
-    mean = _centre(y, demeaned)
+    mean = _centre(y[:-1], demeaned)  # Every integral is a sum over the same left points.
     cross = second = mixed = fourth = 0.0
     for t in range(1, len(y)):
         level = y[t - 1] - mean

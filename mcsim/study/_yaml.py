@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 
 from mcsim._errors import ConfigError
+from mcsim._messages import warn
 from mcsim._text import decode
 
 MOST_BYTES = 16 * 2**20
@@ -47,7 +48,10 @@ def read_yaml(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > MOST_BYTES:
             raise ConfigError(f"{path} is over the limit of {MOST_BYTES >> 20} MB for a config.")
-        text = decode(path.read_bytes())[0].replace("\u00a0", " ").rstrip("\x1a\0")
+        text, encoding = decode(path.read_bytes())
+        if not encoding.startswith("utf"):
+            warn(f"{path} is read as {encoding}. If its text looks wrong, save it as UTF-8.")
+        text = text.replace("\u00a0", " ").rstrip("\x1a\0")
         _check_depth(text, path)
         config = yaml.load(text, _Loader)
     except OSError as error:

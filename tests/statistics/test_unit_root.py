@@ -67,7 +67,7 @@ def test_the_papers_critical_values_are_used_only_when_asked_for():
 @mcsim.estimator(outputs=("plain", "demeaned"))
 def plain_limits(y, normals):
     values = []
-    for level in (y[:-1], y[:-1] - y[1:].mean()):
+    for level in (y[:-1], y[:-1] - y[:-1].mean()):
         first = np.sum(level * np.diff(y)) ** 2 / np.sum(level**2)
         values.append(first + np.sum(level**2 * normals[1:]) ** 2 / np.sum(level**4))
     return values[0], values[1]

@@ -26,6 +26,7 @@ def values(study, key):
     return list(dict.fromkeys(cell.values[key] for cell in study.cells))
 
 
+@pytest.mark.filterwarnings("ignore:.*is read as cp1252")
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "cp1252"])
 def test_a_study_loads_however_it_was_saved(encoding, tmp_path):
     (tmp_path / "s.yaml").write_bytes(FILE.replace("\n", "\r\n").encode(encoding))
