@@ -14,14 +14,13 @@ import warnings
 from functools import partial
 
 import numpy as np
-from stages import profile
+from stages import on_bare_threads, profile
 from timing import best_times, machine
 from workloads import FLOOR, WORKLOADS, Workload, null_study
 
 import mcsim
 
 RIVALS = ("scalar numba", "NumPy", "user's loop")
-SECONDS = 0.4
 MOST_Z = 4.5
 
 
@@ -34,20 +33,20 @@ def run_rival(function, batch: int, rng, count: int) -> np.ndarray:
     return np.hstack([np.atleast_2d(function(rng, size)) for size in sizes]).astype(float)
 
 
-def count_for(call, unit: int) -> int:
-    """Replications that take about SECONDS. The first call compiles."""
+def count_for(call, unit: int, seconds: float) -> int:
+    """Replications that take about that long. The first call compiles."""
     call(count := unit)
     while True:
         started = time.perf_counter()
         call(count)
-        if (spent := time.perf_counter() - started) > SECONDS / 4:
-            return max(1, round(count * SECONDS / spent / unit)) * unit
+        if (spent := time.perf_counter() - started) > seconds / 4:
+            return max(1, round(count * seconds / spent / unit)) * unit
         count *= 4
 
 
-def paces(calls: dict, units: dict, rounds: int) -> tuple[dict[str, float], dict[str, int]]:
+def paces(calls: dict, units: dict, rounds: int, seconds: float = 0.4) -> tuple[dict, dict]:
     """Nanoseconds a replication, and the replications that were timed."""
-    counts = {name: count_for(call, units.get(name, 16)) for name, call in calls.items()}
+    counts = {name: count_for(call, units.get(name, 16), seconds) for name, call in calls.items()}
     times = best_times({name: partial(call, counts[name]) for name, call in calls.items()}, rounds)
     return {name: 1e9 * times[name] / counts[name] for name in calls}, counts
 
@@ -84,11 +83,13 @@ def scaling(rounds: int) -> None:
     null = partial(null_study, "dickey_fuller")
     calls = {n: partial(run, null(n=n)) for n in (100, 500, 5000)}
     calls |= {"floor": partial(run, FLOOR), "two cores": partial(run, null(), n_jobs=2)}
-    pace = paces(calls, {}, rounds)[0]
+    calls |= {f"{k} bare": partial(on_bare_threads, null(), k) for k in (1, 2)}
+    pace = paces(calls, {}, rounds, seconds=1.5)[0]
     print(f"\nNormal draws alone, the floor: {pace['floor'] / 500:.2f} ns a step")
     print(f"Dickey-Fuller null over the floor: {pace[500] / pace['floor']:.2f}")
     print(f"A step at n = 5000 over a step at n = 100: {pace[5000] / pace[100] / 50:.2f}")
     print(f"Two cores over one: {pace[500] / pace['two cores']:.2f}")
+    print(f"The same for the kernels on bare threads: {pace['1 bare'] / pace['2 bare']:.2f}")
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """Where a study's time goes. This alone reaches under the public interface."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from timing import best_times
@@ -10,9 +11,24 @@ from mcsim.study._config import load_config
 from mcsim.study._study import read_study
 
 
+def first_cell(study: dict):
+    return read_study(load_config(study)).cells[0]
+
+
+def on_bare_threads(study: dict, threads: int, count: int) -> None:
+    """The kernels alone, split evenly: the best that this machine's cores can do together."""
+    cell = first_cell(study)
+    with ThreadPoolExecutor(threads) as pool:
+        list(
+            pool.map(
+                Block.run, [Block(cell.source, cell.statistics, 0, count // threads)] * threads
+            )
+        )
+
+
 def profile(study: dict) -> str:
     """Nanoseconds a step for each stage of the first cell, from ever longer leading parts."""
-    cell = read_study(load_config(study)).cells[0]
+    cell = first_cell(study)
     pipeline = Block(cell.source, cell.statistics, 0, 1).pipeline()
     length = cell.source.burn_in + cell.source.length
     count = 16 * (1 + 50_000 // length)

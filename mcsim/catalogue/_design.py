@@ -57,6 +57,7 @@ def independent(columns: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
 
 def checked_design(n: int, trend: Trend, regressors: np.ndarray | None) -> np.ndarray:
     columns = design(n, trend, regressors)
-    for name in [name for name in columns if name not in orthonormal(columns)]:
+    basis = orthonormal(columns)
+    for name in [name for name in columns if name not in basis]:
         raise ConfigError(f"the regressor {name} is a combination of the terms before it. Drop it.")
     return stack(columns.values(), n)

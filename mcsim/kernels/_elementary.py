@@ -72,15 +72,24 @@ def isfinite(x: Lanes) -> Mask:
     return abs(x) < math.inf
 
 
-def log_positive(x: Lanes) -> Lanes:
-    """The natural logarithm of a finite x of at least 2^-1022."""
+def reduce_log(x: Lanes) -> tuple[Lanes, Lanes]:
+    """(base, ratio) with ln x = base + 2 atanh(ratio)."""
     # x = 2^exponent * mantissa, with the mantissa between sqrt(1/2) and sqrt(2).
     bits = to_bits(x) + _ROOT_HALF_TO_ONE
     exponent = from_bits((bits >> 52) | _WHOLE_BITS) - _BIASED
     mantissa = from_bits((bits & _MANTISSA) + _ROOT_HALF)
-    ratio = (mantissa - 1.0) / (mantissa + 1.0)
+    return exponent * _LN2, (mantissa - 1.0) / (mantissa + 1.0)
+
+
+def finish_log(base: Lanes, ratio: Lanes) -> Lanes:
     square = ratio * ratio
-    return exponent * _LN2 + ratio * (2.0 + square * _polynomial(_ATANH, square))
+    return base + ratio * (2.0 + square * _polynomial(_ATANH, square))
+
+
+def log_positive(x: Lanes) -> Lanes:
+    """The natural logarithm of a finite x of at least 2^-1022."""
+    base, ratio = reduce_log(x)
+    return finish_log(base, ratio)
 
 
 def log(x: Lanes) -> Lanes:

@@ -228,9 +228,15 @@ def _length(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     return context.make_helper(builder, sig.args[0], args[0]).rows
 
 
-def _row_pointer(context: Any, builder: Any, kind: BlockType, value: Any, index: Any) -> Any:
-    block = context.make_helper(builder, kind, value)
-    row = slicing.fix_index(builder, index, block.rows)
+def _index_type(index: Any) -> Any:
+    # An unsigned index cannot count from the end, which saves a test in tight loops.
+    return types.intp if index.signed else types.uintp
+
+
+def _row_pointer(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    kind = sig.args[0]
+    block = context.make_helper(builder, kind, args[0])
+    row = slicing.fix_index(builder, args[1], block.rows) if sig.args[1].signed else args[1]
     if context.enable_boundscheck:
         cgutils.do_boundscheck(context, builder, row, block.rows)
     return builder.gep(builder.bitcast(block.data, kind.row.llvm.as_pointer()), [row])
@@ -238,13 +244,13 @@ def _row_pointer(context: Any, builder: Any, kind: BlockType, value: Any, index:
 
 def _type_getitem(block: BlockType, index: Any) -> Any:
     if isinstance(index, types.Integer):
-        return signature(block.row, block, types.intp)
+        return signature(block.row, block, _index_type(index))
     return signature(block, block, index) if index == types.slice2_type else None
 
 
 @_define(operator.getitem, [(BlockType, types.Integer)], _on_block(_type_getitem))
 def _get_row(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    return builder.load(_row_pointer(context, builder, sig.args[0], *args), align=8)
+    return builder.load(_row_pointer(context, builder, sig, args), align=8)
 
 
 @lower_builtin(operator.getitem, BlockType, types.SliceType)
@@ -261,12 +267,12 @@ def _get_slice(context: Any, builder: Any, sig: Any, args: Any) -> Any:
 
 def _type_setitem(block: BlockType, index: Any, value: Any) -> Any:
     fits = isinstance(index, types.Integer) and block.row.accepts(value)
-    return signature(types.none, block, types.intp, block.row) if fits else None
+    return signature(types.none, block, _index_type(index), block.row) if fits else None
 
 
 @_define(operator.setitem, [(BlockType, types.Integer, LanesType)], _on_block(_type_setitem))
 def _set_row(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    builder.store(args[2], _row_pointer(context, builder, sig.args[0], *args[:2]), align=8)
+    builder.store(args[2], _row_pointer(context, builder, sig, args), align=8)
     return context.get_dummy_value()
 
 

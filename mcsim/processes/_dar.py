@@ -22,8 +22,13 @@ def dar(
     level = 0.0
     if keep_start:
         y[0] = mean
-    if alpha == 0.0:
-        scale = sqrt(omega)
+    scale = sqrt(omega)
+    # Each step waits for the last, so the two special cases shorten that wait.
+    if alpha == 0.0 and phi == 1.0:
+        for t in range(int(keep_start), len(y)):
+            level += scale * y[t]
+            y[t] = level + mean
+    elif alpha == 0.0:
         for t in range(int(keep_start), len(y)):
             level = phi * level + scale * y[t]
             y[t] = level + mean

@@ -6,10 +6,17 @@ from typing import Annotated
 from mcsim._errors import ConfigError
 from mcsim.catalogue._decorators import define, law
 from mcsim.catalogue._parameters import Count, NonNegative, Positive, Probability, above
-from mcsim.kernels._elementary import expm1, log_positive
-from mcsim.kernels._primitives import Block, from_bits, sqrt, to_bits, where
+from mcsim.kernels._elementary import expm1, finish_log, log_positive, reduce_log
+from mcsim.kernels._primitives import Block, from_bits, sqrt, to_bits, where, zeros
 from mcsim.random import _streams
-from mcsim.random._streams import circle_point, direction, next_word, normal_pair, open_stream
+from mcsim.random._streams import (
+    arc_angle,
+    circle_point,
+    direction,
+    next_word,
+    normal_pair,
+    open_stream,
+)
 
 # Short loops over a few rows at a time let the processor overlap more of their long chains.
 _TILE = 64
@@ -19,19 +26,21 @@ _TILE = 64
 def normal(states: Block, out: Block) -> None:
     """Standard normal."""
     stream = open_stream(states)
-    even = len(out) - len(out) % 2
+    even, spare = len(out) - len(out) % 2, zeros(out, _TILE)
     for start in range(0, even, _TILE):
-        stop = min(start + _TILE, even)
-        for t in range(start, stop, 2):
-            tail, stream = _streams.uniform(stream)
+        tile, rows = out[start:], min(_TILE, even - start)
+        for t in range(0, rows, 2):
+            tile[t], stream = _streams.uniform(stream)
             word, stream = next_word(stream)
-            out[t], out[t + 1] = tail, from_bits(word)
-        for t in range(start, stop, 2):
-            out[t] = -2.0 * log_positive(out[t])
-        for t in range(start, stop, 2):
-            radius = sqrt(out[t])
-            x, y = circle_point(to_bits(out[t + 1]))
-            out[t], out[t + 1] = radius * x, radius * y
+            tile[t + 1], spare[t + 1] = from_bits(word), arc_angle(word)
+        for t in range(0, rows, 2):
+            spare[t], tile[t] = reduce_log(tile[t])
+        for t in range(0, rows, 2):
+            tile[t] = -2.0 * finish_log(spare[t], tile[t])
+        for t in range(0, rows, 2):
+            radius = sqrt(tile[t])
+            x, y = circle_point(to_bits(tile[t + 1]), spare[t + 1])
+            tile[t], tile[t + 1] = radius * x, radius * y
     if even < len(out):
         out[even] = normal_pair(stream)[0]
 

@@ -95,9 +95,14 @@ def uniform(stream: Stream) -> tuple[Lanes, Stream]:
     return _one_to_two(word) - (1.0 - 2.0**-53), stream
 
 
-def circle_point(word: Words) -> tuple[Lanes, Lanes]:
-    # The high bits place it within a quarter arc; two low bits choose among the four arcs.
-    sine, cosine = sin_cos((_one_to_two(word) - 1.5) * (math.pi / 2))
+def arc_angle(word: Words) -> Lanes:
+    """The high bits place a point within a quarter arc."""
+    return (_one_to_two(word) - 1.5) * (math.pi / 2)
+
+
+def circle_point(word: Words, angle: Lanes) -> tuple[Lanes, Lanes]:
+    """Two low bits choose among the four arcs."""
+    sine, cosine = sin_cos(angle)
     cosine = from_bits(to_bits(cosine) ^ (word << 63))
     swap = (word & 2) == 0
     return where(swap, sine, cosine), where(swap, cosine, sine)
@@ -106,7 +111,7 @@ def circle_point(word: Words) -> tuple[Lanes, Lanes]:
 def direction(stream: Stream) -> tuple[Lanes, Lanes, Stream]:
     """A uniform point on the unit circle."""
     word, stream = next_word(stream)
-    x, y = circle_point(word)
+    x, y = circle_point(word, arc_angle(word))
     return x, y, stream
 
 

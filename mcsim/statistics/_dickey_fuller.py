@@ -1,13 +1,13 @@
 """The t tests of Dickey and Fuller (1979)."""
 
 from mcsim.catalogue._decorators import define
-from mcsim.kernels._primitives import Block, Lanes, any_lane, sqrt, where
+from mcsim.kernels._primitives import Block, Constant, Lanes, any_lane, sqrt, where
 from mcsim.statistics._guards import status_of, unless
 from mcsim.statistics._tables import surface
 
 
-def _dickey_fuller(y: Block, demeaned: bool) -> Lanes:
-    n = len(y) - 1
+def _dickey_fuller(y: Block, constants: int) -> Lanes:
+    n, demeaned = len(y) - 1, constants > 0
     origin = where(demeaned, y[0], 0.0)  # Keeps a large level out of the sums.
     previous = y[0] - origin
     total = levels = cross = changes = 0.0
@@ -32,7 +32,7 @@ def _dickey_fuller(y: Block, demeaned: bool) -> Lanes:
             direct += (y[t] - y[t - 1] - drift - slope * (y[t - 1] - origin - mean)) ** 2
         residual = where(cancelled, direct, residual)
     status = unless(status_of(levels, scale), status_of(residual, scale))
-    return unless(status, slope * sqrt(levels / residual * (n - 1 - int(demeaned))))
+    return unless(status, slope * sqrt(levels / residual * (n - 1 - constants)))
 
 
 def _define(name: str, demeaned: bool, description: str) -> None:
@@ -40,7 +40,7 @@ def _define(name: str, demeaned: bool, description: str) -> None:
         "statistic",
         name,
         description=description,
-        fixed={"demeaned": demeaned},
+        fixed={"constants": Constant(demeaned)},
         tail="left",
         null=lambda: surface(name),
         null_process={"name": "dar"},

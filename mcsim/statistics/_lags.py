@@ -12,13 +12,14 @@ from mcsim.statistics._guards import status_of, unless
 from mcsim.statistics._ranking import FILTERED, RANK_SCORES
 from mcsim.statistics._regression import dot
 
-# Up to here a sum for each lag is quicker than two Fourier transforms.
-_MOST_DIRECT = 64
+# As measured, the transforms cost as much as this many products for each of size * log2(size).
+_TRANSFORM_COST = 12
 
 
 def lag_arguments(n: int, count: int) -> dict[str, Any]:
-    size = 1 << (n + count - 1).bit_length() if count > _MOST_DIRECT else 0
-    return {"count": count, "roots": _roots_of_unity(size)}
+    bits = (n + count - 1).bit_length()
+    direct = count * (n - count / 2) < _TRANSFORM_COST * 2**bits * bits
+    return {"count": count, "roots": _roots_of_unity(0 if direct else 2**bits)}
 
 
 @functools.lru_cache(maxsize=4)
@@ -68,12 +69,31 @@ def _square_by_transform(real: Block, imaginary: Block, roots: np.ndarray) -> No
         half *= 2
 
 
+def _four_products(later: Block, earlier: Block, out: Block) -> None:
+    """Four lags in one pass, which shares their loads."""
+    a = b = c = d = 0.0
+    end = len(later) - 3
+    for t in range(end):
+        x = earlier[t]
+        a, b, c, d = (
+            a + x * later[t],
+            b + x * later[t + 1],
+            c + x * later[t + 2],
+            d + x * later[t + 3],
+        )
+    out[0] = a + dot(later[end:], earlier[end:])
+    out[1] = b + dot(later[end + 1 :], earlier[end:])
+    out[2], out[3] = c + later[-1] * earlier[end], d
+
+
 def _products(later: Block, earlier: Block, out: Block, count: int, roots: np.ndarray) -> None:
     """out[lag - 1] is the sum of later[t] * earlier[t - lag]. The rest of `out` is scratch."""
     n, size = len(later), 2 * roots.shape[1]
     if size == 0:
-        for lag in range(1, count + 1):
-            out[lag - 1] = dot(later[lag:], earlier)
+        for lag in range(0, count - 3, 4):
+            _four_products(later[lag + 1 :], earlier, out[lag:])
+        for lag in range(count - count % 4, count):
+            out[lag] = dot(later[lag + 1 :], earlier)
         return
     # The square of (later + i * reversed earlier) has twice their correlation as imaginary part.
     real, imaginary = out[count : count + size], out[count + size : count + 2 * size]

@@ -5,7 +5,7 @@ from typing import Any, Literal
 from mcsim.catalogue._decorators import define
 from mcsim.catalogue._parameters import Positive
 from mcsim.kernels._elementary import isfinite
-from mcsim.kernels._primitives import LOST, Block, Lanes, where
+from mcsim.kernels._primitives import LOST, Block, Constant, Lanes, where
 from mcsim.statistics._guards import if_positive, status_of, unless
 from mcsim.statistics._tables import ling, surface
 
@@ -14,12 +14,14 @@ def _centre(values: Block, demeaned: bool) -> Lanes:
     total = 0.0
     for t in range(len(values) if demeaned else 0):
         total += values[t]
-    return total / len(values)
+    return total / len(values) if demeaned else 0.0
 
 
-def _lm(
-    y: Block, demeaned: bool, centred: bool, root: Literal[1, -1] = 1, robust: bool = False
-) -> Lanes:
+def _compiled_in(demeaned: bool, root: Literal[1, -1] = 1) -> dict[str, Constant]:
+    return {"demeaned": Constant(demeaned), "root": Constant(root)}
+
+
+def _lm(y: Block, demeaned: bool, centred: bool, root: int, robust: bool = False) -> Lanes:
     n, mean = len(y) - 1, _centre(y[1:], demeaned)
     previous = y[0] - mean
     first = lagged = previous * previous
@@ -56,6 +58,7 @@ def _define_lm(name: str, demeaned: bool, centred: bool, description: str) -> No
         "statistic",
         name,
         description=description,
+        prepare=_compiled_in,
         fixed={"demeaned": demeaned, "centred": centred},
         tail="right",
         null=null,

@@ -20,14 +20,15 @@ def _filter(y: Block, out: Block, ar0: np.ndarray, ma0: np.ndarray) -> None:
 
 
 def _exchange(keys: Block, times: Block, bit: int, offset: int, distance: int) -> None:
-    stop = len(keys) - distance
-    for start in range(offset, stop, 2 * bit):
-        for low in range(start, min(start + bit, stop)):
-            high = low + distance
-            first, second, early, late = keys[low], keys[high], times[low], times[high]
-            swap = second < first
-            keys[low], keys[high] = where(swap, second, first), where(swap, first, second)
-            times[low], times[high] = where(swap, late, early), where(swap, early, late)
+    """Orders each pair whose lower position has `bit` as `offset` has it."""
+    low, stop = offset, len(keys) - distance
+    while low < stop:
+        i, j = np.uint64(low), np.uint64(low + distance)
+        first, second, early, late = keys[i], keys[j], times[i], times[j]
+        swap = second < first
+        keys[i], keys[j] = min(first, second), max(second, first)
+        times[i], times[j] = where(swap, late, early), where(swap, early, late)
+        low = ((low | bit) + 1) & ~bit | offset
 
 
 def _sort(y: Block, out: Block, filtered: Block) -> None:

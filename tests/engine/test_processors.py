@@ -15,17 +15,17 @@ TARGETS = {
 }
 STUDY = {
     "process": {"name": "arx_tracking", "rho": 0.3},
-    "grid": {"innovations": ["normal", "student_t"], "n": [60]},
+    "grid": {"innovations": ["normal", "student_t"], "n": [600]},
     "statistics": [
         "tracking_dw",
         "lm",
         "dar_qmle",
         "bercu_proia",
         "two_sided",
-        {"name": "van_der_waerden", "rho0": 0.9},
+        {"name": "van_der_waerden", "rho0": 0.99},
     ],
     "measures": ["mean", "sd", "quantile"],
-    "replications": 500,
+    "replications": 200,
     "draws": True,
 }
 

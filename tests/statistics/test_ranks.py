@@ -7,6 +7,7 @@ from scipy import signal, stats
 from support import assert_near, autoregression, run
 
 import mcsim
+from mcsim.statistics._lags import lag_arguments
 from mcsim.theory import local_power
 
 SCORES = ["van_der_waerden", "wilcoxon", "laplace", "spearman"]
@@ -53,6 +54,13 @@ def test_the_seven_tests_of_an_ar1_coefficient(y, rho0):
     expected["bartels"] = (ratio - 2) / np.sqrt(variance)
     found = {name: mcsim.test(y, name, rho0=rho0).statistic for name in expected}
     assert found == pytest.approx(expected, abs=1e-9)
+
+
+def test_a_slowly_fading_null_goes_through_the_fourier_transform():
+    y = autoregression(1, 1000)
+    assert lag_arguments(1000, 999)["roots"].size
+    found = mcsim.stats.rank_quadratic(y, ar0=0.99, scores="wilcoxon").statistic
+    assert found == pytest.approx(sum(plain.rank_quadratic(y, [0.99], [], 1, "wilcoxon")))
 
 
 def test_the_linear_test_matches_the_formula():
