@@ -17,7 +17,7 @@ import mcsim
 
 
 def command(*words: str, **environment: str) -> str:
-    """The wall time and peak memory of one `mcsim` command."""
+    """The wall time and peak memory of one `mcsim` command. No peak is under this script's own."""
     with tempfile.TemporaryDirectory() as folder:
         started = time.perf_counter()
         process = subprocess.Popen(

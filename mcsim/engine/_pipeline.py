@@ -41,6 +41,8 @@ class Pipeline:
         #: The series, under "y", and the channels beside it.
         self.series: dict[str, Buffer] = {}
         self._shared: dict[Any, Any] = {}
+        #: What its blocks take in memory.
+        self.bytes = 0
 
     @classmethod
     def simulating(cls, source: Source, statistics: Sequence[Bound]) -> "Pipeline":
@@ -66,6 +68,7 @@ class Pipeline:
         return drive(self.stages, self.series["y"], first, count)
 
     def _buffer(self, rows: int) -> Buffer:
+        self.bytes += 8 * rows * self.width
         return Buffer.allocate(rows, self.width)
 
     def _add(self, kernel: Kernel, values: Mapping[str, Any], *gives: Any) -> Stage:

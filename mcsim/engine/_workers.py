@@ -24,6 +24,8 @@ _JOBLIB_NAMES = {"threads": "threading", "processes": "loky", "dask": "dask"}
 _TASK_SECONDS = {"threads": 0.08, "processes": 0.25, "dask": 0.5}
 # joblib never waits for its consumer, so tasks go out in waves that bound what can pile up.
 _WAVE_VALUES = 2**24
+# Very long series get only as many workers as fit in this much memory, unless n_jobs is given.
+_LARGE_BYTES, _ALL_WORKERS_BYTES = 2**24, 550 * 10**6
 
 
 class Workers(ExitStack):
@@ -39,13 +41,16 @@ class Workers(ExitStack):
 
     def compile(self, spans: Sequence[Block]) -> None:
         """Compiles all that the spans need, and says which functions stay in Python."""
-        for span in spans:
+        for span in sorted(spans, key=lambda span: -span.source.length):
             signatures = (bound.signature for bound in bounds_of([span]))
             signature = width_for(span.steps // span.count), *signatures
             if signature in self._compiled:
                 continue
             self._compiled.add(signature)
-            for stage in span.pipeline().stages:
+            pipeline = span.pipeline()
+            if self._settings.n_jobs == -1 and pipeline.bytes > _LARGE_BYTES:
+                self.count = min(self.count, max(1, _ALL_WORKERS_BYTES // pipeline.bytes))
+            for stage in pipeline.stages:
                 if stage.refusal and stage.kernel.name not in self._in_python:
                     self._in_python.add(stage.kernel.name)
                     notice(f"{stage.kernel.name} runs as plain Python (numba: {stage.refusal})")

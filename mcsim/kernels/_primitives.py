@@ -73,8 +73,3 @@ PRIMITIVES = (sqrt, floor, where, any_lane, zeros, lookup, as_array, to_bits, fr
 
 class Constant(int):
     """An argument that is compiled into its kernel, so that loops over it unroll."""
-
-
-def unrolled(count: int) -> int:
-    """A small count as a Constant. Large ones share one kernel."""
-    return Constant(count) if count <= 6 else count

@@ -6,9 +6,10 @@ import numpy as np
 
 from mcsim.catalogue._decorators import define
 from mcsim.catalogue._parameters import EMPTY, Count, NonNegative, Positive, Rule, Vector
-from mcsim.kernels._primitives import Block, unrolled, zeros
+from mcsim.kernels._primitives import Block, Constant, zeros
 
 Plant = Annotated[Vector, Rule(lambda theta: 1 <= len(theta) <= 1000, "1 to 1000 of them")]
+_UNROLLED = 6
 
 
 def _presample(theta: np.ndarray, learning: int) -> int:
@@ -24,7 +25,8 @@ def _prepare(
 ) -> dict[str, Any]:
     steps = learning + n if len(reference) else 0
     fading = [float(step) ** -decay for step in range(1, steps + 1)]
-    return {"order": unrolled(len(theta)), "path": np.resize(reference, steps) * fading}
+    order = Constant(len(theta)) if len(theta) <= _UNROLLED else len(theta)
+    return {"order": order, "path": np.resize(reference, steps) * fading}
 
 
 @define(

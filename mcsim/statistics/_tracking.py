@@ -12,7 +12,7 @@ from mcsim.catalogue._decorators import define
 from mcsim.catalogue._definition import Step
 from mcsim.catalogue._nulls import chi_square
 from mcsim.catalogue._parameters import Correlation, Count, NonNegative, Order, Positive
-from mcsim.kernels._primitives import Block, Lanes, sqrt, unrolled, zeros
+from mcsim.kernels._primitives import Block, Lanes, sqrt, zeros
 from mcsim.statistics._guards import all_unless, if_positive, status_of, unless
 from mcsim.statistics._regression import dot
 from mcsim.theory._tracking import tracking_variance
@@ -58,7 +58,7 @@ def _tracking_fit(
     y: Block,
     out: Block,
     control: Block,
-    order: int,
+    order: Order = 1,
     learning: Count = 0,
     ridge: NonNegative = 0.0,
 ) -> None:
@@ -102,12 +102,7 @@ def _tracking_fit(
     out[_RHO_VARIANCE] = sums[-1] / (len(y) - order - 1) / sums[(size - 2) * (size + 1)]
 
 
-def _prepare(nu: Positive, order: Order = 1) -> dict[str, int]:
-    return {"order": unrolled(order)}
-
-
 _SHARED: dict[str, Any] = {
-    "prepare": _prepare,
     "uses": {"fit": Step(_tracking_fit, lambda order: _THETA + order)},
     "channels": ("control",),
     "needs": ("control",),
@@ -122,7 +117,7 @@ def _tracking_dw(
     order: int,
     learning: int,
     at_null: bool,
-    nu: float,
+    nu: Positive,
     rho0: Correlation = 0.0,
 ) -> Lanes:
     rho = fit[_SLOPE] * 0.0 + rho0 if at_null else fit[_SLOPE]
@@ -170,7 +165,7 @@ def _residuals(
     models=("arx_tracking",),
     **_SHARED,
 )
-def tracking_ls(y: Block, fit: Block, order: int, learning: int, nu: float) -> Block:
+def tracking_ls(y: Block, fit: Block, order: int, learning: int, nu: Positive) -> Block:
     """theta and rho from the ARX(p + 1, 2) regression, then rho (3.3) and D from the residuals."""
     variance = tracking_variance(fit[_SLOPE], order, nu, fit[_MEAN_SQUARE] - nu * nu)
     error, values = sqrt(variance / (len(y) - 1 - order - learning)), zeros(y, 6 + order)
