@@ -1,5 +1,6 @@
 """The entry point: picks the command, and turns errors into one message and an exit code."""
 
+import gc
 import importlib
 import io
 import os
@@ -48,6 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         print(f"\n{_INTERRUPTED}", file=sys.stderr)
+        gc.freeze()  # The collection at exit would add most of a second.
         return 130
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -70,9 +72,13 @@ def _plain_warnings() -> Iterator[None]:
 def _prompt_interrupt() -> Iterator[None]:
     """After Ctrl-C, a compiler or a slow replication gets only a moment to wind down."""
 
+    wound_down = threading.Event()
+
     def leave() -> None:
         import multiprocessing
 
+        if not wound_down.is_set():
+            print(f"\n{_INTERRUPTED}", file=sys.stderr, flush=True)
         for child in multiprocessing.active_children():
             child.kill()
         os._exit(130)  # Safe at any point: every write is atomic.
@@ -90,4 +96,5 @@ def _prompt_interrupt() -> Iterator[None]:
     try:
         yield
     finally:
+        wound_down.set()
         signal.signal(signal.SIGINT, previous)

@@ -1,6 +1,7 @@
 """A connection to a Dask cluster that is fit to run the study."""
 
 import logging
+import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
@@ -22,6 +23,7 @@ def connect(scheduler: str | None, workers: int) -> Iterator[Any]:
             "backend = 'dask' needs the package `distributed`: install mcsim with its `dask` extra."
         ) from None
     with ExitStack() as stack:
+        stack.enter_context(_without_tracebacks())
         address = scheduler or stack.enter_context(
             distributed.LocalCluster(
                 n_workers=workers,
@@ -43,7 +45,28 @@ def connect(scheduler: str | None, workers: int) -> Iterator[Any]:
             notice(f"Waiting for a worker to join {scheduler}")
             client.wait_for_workers(1)
         _check_versions(client)
+        if not scheduler:
+            client.run(_leave_interrupts_to_the_client, on_error="ignore")
         yield client
+
+
+@contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """Dask logs every lost connection at length; what stops a run is reported as a RunError."""
+    names = "distributed", "distributed.client", "tornado.application"
+    loggers = [logging.getLogger(name) for name in names]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
+
+
+def _leave_interrupts_to_the_client() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _check_versions(client: Any) -> None:

@@ -50,9 +50,9 @@ def test_the_committed_results_are_todays(reproduced):
 def test_dufour_and_torres_figures_match_a_plain_implementation(reproduced):
     # One subsample and the induced test, from a plain NumPy run, rounded and within 0.003.
     for figure, ar, expected in (
-        (1, 0.2, (0.50, 0.43)),
-        (2, 0.7, (0.29, 0.37)),
-        (3, 0.5, (0.29, 0.38)),
+        (1, 0.2, [0.50, 0.43]),
+        (2, 0.7, [0.29, 0.37]),
+        (3, 0.5, [0.29, 0.38]),
     ):
         summary = mcsim.load(reproduced[0] / "dufour_torres" / f"figure{figure}").summary
         rows = (
