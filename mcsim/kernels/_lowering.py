@@ -143,18 +143,14 @@ _unary(primitives.to_bits, LanesType, WordsType, lambda builder, x, to: builder.
 _unary(primitives.from_bits, WordsType, LanesType, lambda builder, x, to: builder.bitcast(x, to))
 
 
-def _float_function(function: Any) -> None:
-    def typer(value: Any) -> Any:
-        result = types.float64 if isinstance(value, types.Number) else value
-        return signature(result, result) if isinstance(result, LanesType | types.Float) else None
-
-    _define(function, [(types.Any,)], typer)(
-        lambda context, builder, sig, args: _call_intrinsic(builder, function.__name__, args[0])
-    )
+def _type_sqrt(value: Any) -> Any:
+    result = types.float64 if isinstance(value, types.Number) else value
+    return signature(result, result) if isinstance(result, LanesType | types.Float) else None
 
 
-_float_function(primitives.sqrt)
-_float_function(primitives.floor)
+@_define(primitives.sqrt, [(types.Any,)], _type_sqrt)
+def _sqrt(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    return _call_intrinsic(builder, "sqrt", args[0])
 
 
 def _type_power(base: Any, exponent: Any) -> Any:
@@ -195,28 +191,6 @@ def _type_any_lane(mask: Any) -> Any:
 def _any_lane(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     packed = ir.IntType(getattr(sig.args[0], "width", 1))
     return builder.icmp_unsigned("!=", builder.bitcast(args[0], packed), packed(0))
-
-
-def _type_lookup(table: Any, index: Any) -> Any:
-    is_table = isinstance(table, types.Array) and (table.ndim, table.layout) == (1, "C")
-    fits = is_table and table.dtype == types.float64 and isinstance(index, LanesType)
-    return signature(index, table, index) if fits else None
-
-
-@_define(primitives.lookup, [(types.Array, LanesType)], _type_lookup)
-def _lookup(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    lanes = sig.return_type
-    table = context.make_array(sig.args[0])(context, builder, args[0])
-    low = ir.Constant(lanes.llvm, None)
-    high = _broadcast(context, builder, types.intp, lanes, builder.sub(table.nitems, INT64(1)))
-    index = builder.select(builder.fcmp_ordered(">", args[1], low), args[1], low)
-    index = builder.select(builder.fcmp_ordered("<", index, high), index, high)
-    index = builder.fptosi(index, ir.VectorType(INT32, lanes.width))
-    result = low
-    for lane in map(INT32, range(lanes.width)):
-        pointer = builder.gep(table.data, [builder.extract_element(index, lane)])
-        result = builder.insert_element(result, builder.load(pointer), lane)
-    return result
 
 
 def _on_block(result: Callable[..., Any]) -> Callable[..., Any]:

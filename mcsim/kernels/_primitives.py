@@ -28,11 +28,6 @@ def sqrt(x: Lanes) -> Lanes:
     return np.sqrt(x)
 
 
-def floor(x: Lanes) -> Lanes:
-    """The largest whole number that is not above x."""
-    return np.floor(x)
-
-
 def where(mask: Mask, if_true: Lanes, if_false: Lanes) -> Lanes:
     """A choice in each lane: the lane form of `if`."""
     return if_true if mask else if_false
@@ -46,11 +41,6 @@ def any_lane(mask: Mask) -> bool:
 def zeros(like: Block, rows: int) -> Block:
     """A new block of zeros with the lanes of `like`."""
     return np.zeros(rows)
-
-
-def lookup(table: np.ndarray, index: Lanes) -> Lanes:
-    """`table[int(index)]` in each lane. An index past either end, or NaN, reads an end."""
-    return table[int(min(index, len(table) - 1)) if index > 0 else 0]
 
 
 def as_array(block: Block) -> np.ndarray:
@@ -68,7 +58,7 @@ def from_bits(words: Words) -> Lanes:
     return np.uint64(words).view(np.float64)
 
 
-PRIMITIVES = (sqrt, floor, where, any_lane, zeros, lookup, as_array, to_bits, from_bits)
+PRIMITIVES = (sqrt, where, any_lane, zeros, as_array, to_bits, from_bits)
 
 
 class Constant(int):

@@ -7,7 +7,7 @@ from mcsim._errors import ConfigError
 from mcsim.catalogue._decorators import define, law
 from mcsim.catalogue._parameters import Count, NonNegative, Positive, Probability, above
 from mcsim.kernels._elementary import expm1, finish_log, log_positive, reduce_log
-from mcsim.kernels._primitives import Block, from_bits, sqrt, to_bits, where, zeros
+from mcsim.kernels._primitives import Block, sqrt, where
 from mcsim.random import _streams
 from mcsim.random._streams import (
     arc_angle,
@@ -18,31 +18,27 @@ from mcsim.random._streams import (
     open_stream,
 )
 
-# Short loops over a few rows at a time let the processor overlap more of their long chains.
-_TILE = 64
-
 
 @law(lanes=True)
 def normal(states: Block, out: Block) -> None:
     """Standard normal."""
+    # The draws of `normal_pair`, with three pairs under way: one pair alone is a long chain of
+    # operations that wait for each other. The first two turns only fill the line.
     stream = open_stream(states)
-    even, spare = len(out) - len(out) % 2, zeros(out, _TILE)
-    for start in range(0, even, _TILE):
-        tile, rows = out[start:], min(_TILE, even - start)
-        for t in range(0, rows, 2):
-            tile[t], stream = _streams.uniform(stream)
-            word, stream = next_word(stream)
-            tile[t + 1], spare[t + 1] = from_bits(word), arc_angle(word)
-        for t in range(0, rows, 2):
-            spare[t], tile[t] = reduce_log(tile[t])
-        for t in range(0, rows, 2):
-            tile[t] = -2.0 * finish_log(spare[t], tile[t])
-        for t in range(0, rows, 2):
-            radius = sqrt(tile[t])
-            x, y = circle_point(to_bits(tile[t + 1]), spare[t + 1])
-            tile[t], tile[t + 1] = radius * x, radius * y
-    if even < len(out):
-        out[even] = normal_pair(stream)[0]
+    base = ratio = radius_squared = angle = 0.0
+    older = oldest = stream[0]
+    for t in range(-4, len(out), 2):
+        radius = sqrt(radius_squared)
+        tail, stream = _streams.uniform(stream)
+        word, stream = next_word(stream)
+        reduced = reduce_log(tail)
+        x, y = circle_point(oldest, angle)
+        radius_squared, angle = -2.0 * finish_log(base, ratio), arc_angle(older)
+        row = max(t, 0)
+        out[min(row + 1, len(out) - 1)] = radius * y  # At an odd end, x then takes its place.
+        out[row] = radius * x
+        base, ratio = reduced
+        older, oldest = word, older
 
 
 @law(lanes=True)
