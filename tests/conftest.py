@@ -1,4 +1,9 @@
+import os
+
 from hypothesis import HealthCheck, settings
+
+# Tables wrap to the terminal, which must not decide a test.
+os.environ["COLUMNS"] = "160"
 
 # Seeded, and without a deadline, since a first call compiles.
 settings.register_profile(

@@ -9,12 +9,12 @@ from mcsim._messages import notice
 from mcsim._plan import plan_study
 from mcsim._replay import replay
 from mcsim._run import RUNS, default_folder, run_study
-from mcsim._tabulate import read_tabulation, tabulate
-from mcsim.catalogue._surface import FILE_NAME
+from mcsim._tabulate import USUAL_LEVELS, read_tabulation, tabulate
+from mcsim.catalogue._surface import FILE_NAME, Surface
 from mcsim.cli._values import print_json, read_pairs, split_names
 from mcsim.papers._reproduce import reproduce_in
 from mcsim.report._result import load
-from mcsim.report._surface_tables import surface_tables
+from mcsim.report._surface_tables import rows_at, surface_tables
 from mcsim.results._format import SUMMARY
 from mcsim.study._cell import describe
 from mcsim.study._config import load_config
@@ -64,6 +64,12 @@ def report_command(arguments: Namespace) -> None:
         "digits": arguments.digits,
         "errors": not arguments.no_errors,
     }
+    if result.output and (result.output / FILE_NAME).exists():
+        # A tabulation holds hundreds of quantiles, of which a table wants the critical values.
+        usual = rows_at(Surface.load(result.output), USUAL_LEVELS)["probability"].tolist()
+        options["where"] = ({"level": usual} if usual else {}) | options["where"]
+        if not arguments.rows and not arguments.columns:
+            options["columns"] = ["level"]
     print(getattr(result.table(**options), f"to_{arguments.format or 'text'}")().rstrip("\n"))
     if arguments.output or not arguments.format:
         notice(f"Saved {result.report(arguments.output, **options)} with its tables and plots")

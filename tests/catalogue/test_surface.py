@@ -56,6 +56,8 @@ def test_the_command_recovers_mackinnon(tmp_path):
     words = "n=25,50,100,200,400", "terms=3", "replications=4e5", f"output={tmp_path}"
     outcome = cli("critical-values", "dickey_fuller_demeaned", *words)
     assert "lack of fit" in outcome.out
+    table = cli("report", tmp_path, "--format", "csv").out.splitlines()
+    assert [line.split(",")[0] for line in table] == ["n", "25", "50", "100", "200", "400"]
     found = mcsim.Surface.load(tmp_path)
     for level, peer in zip((0.01, 0.05, 0.1), mackinnoncrit(1, "c", 150), strict=True):
         assert abs(found.critical_value(150, level) - peer) < 4 * found.standard_error(150, level)
