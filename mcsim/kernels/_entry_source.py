@@ -88,10 +88,6 @@ def entry_source(shape: Shape) -> str:
     return _HEADER + "".join(f"    {line}\n" for line in lines)
 
 
-def _values(shape: Shape) -> list[str]:
-    return [f"v{index}" for index in range(shape.outputs)]
-
-
 def _all_lanes(shape: Shape, call: str) -> list[str]:
     if shape.gives == "nothing":
         return [call, "return 1"]
@@ -108,10 +104,11 @@ def _all_lanes(shape: Shape, call: str) -> list[str]:
 
 
 def _each_lane(shape: Shape, call: str, restarts: list[str]) -> list[str]:
+    # Only the call stands in the `try`: on Python 3.13 numba let exceptions out of a longer one.
     if shape.gives == "series":
         before = [f"out = block_at(slots[{TARGET}], slots[{TARGET_SIZE}], {shape.width})"]
-        body = [
-            f"series = {call}",
+        skip, result = [], "series"
+        after = [
             f"if len(series) == len(out) or len(series) == slots[{SHORTEST}]:",
             "    put_series(out, lane, series)",
             "    failed[lane] = 0",
@@ -119,24 +116,27 @@ def _each_lane(shape: Shape, call: str, restarts: list[str]) -> list[str]:
     else:
         size = f"({shape.outputs}, slots[{TARGET_SIZE}])"
         before = [f"out = carray(pointer_at(slots[{TARGET}]), {size}, np.float64)"]
-        body = [
-            f"{', '.join(_values(shape))} = {', '.join(['inf'] * shape.outputs)}",
-            "if all_finite(a0[lane]):",
-            f"    {', '.join(_values(shape))} = {call}",
-            *(f"out[{row}, column + lane] = {v}" for row, v in enumerate(_values(shape))),
-            "failed[lane] = 0",
+        skip = [
+            "if not all_finite(a0[lane]):",
+            *(f"    out[{row}, column + lane] = inf" for row in range(shape.outputs)),
+            "    failed[lane] = 0",
+            "    continue",
         ]
+        values = [f"v{row}" for row in range(shape.outputs)]
+        result = ", ".join(values)
+        after = [f"out[{row}, column + lane] = {v}" for row, v in enumerate(values)]
+        after += ["failed[lane] = 0"]
+    attempt = ["try:", f"    {result} = {call}", "except Exception:", "    continue"]
     return [
         *before,
         f"failed = carray(pointer_at(slots[{FAILED}]), {shape.width}, np.int64)",
-        "done = 1",
+        # Marked first, so that Python takes over the rest even if an exception does get out.
         "for lane in range(active):",
         "    failed[lane] = 1",
-        *(f"    {line}" for line in restarts),
-        "    try:",
-        *(f"        {line}" for line in body),
-        "    except Exception:",
-        "        pass",
+        "for lane in range(active):",
+        *(f"    {line}" for line in (*restarts, *skip, *attempt, *after)),
+        "done = 1",
+        "for lane in range(active):",
         "    done &= 1 - failed[lane]",
         "return done",
     ]

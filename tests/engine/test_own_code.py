@@ -180,3 +180,36 @@ def test_constant_series_are_undefined_for_each_statistic():
         )
     assert (result.summary["undefined"] == 200).all()
     assert result.summary["estimate"].isna().all()
+
+
+@mcsim.law
+def picky_law(rng, size):
+    draws = rng.standard_normal(size)
+    if draws[0] > 1:
+        raise ValueError("unlucky")
+    return draws
+
+
+@mcsim.process
+def picky_process(noise):
+    if noise[1] > 1:
+        raise ValueError("unlucky")
+    return noise
+
+
+@mcsim.estimator(outputs=("first", "second"))
+def picky_estimator(y):
+    for value in y[2:4]:
+        if value > 1:
+            raise ValueError("unlucky")
+    return y[0], y[1]
+
+
+def test_each_kind_of_function_may_raise_in_compiled_code(capsys):
+    study = {"process": picky_process, "innovations": picky_law, "statistics": picky_estimator}
+    result = run(study, n=5, replications=2000, measures="mean")
+    assert "plain Python" not in capsys.readouterr().err
+    assert result.failures["message"].nunique() == 3
+    survives = stats.norm.cdf(1) ** 4
+    assert abs(1 - len(result.failures) / 2000 - survives) < 4 * 0.5 / 2000**0.5
+    assert (result.summary["undefined"] == len(result.failures)).all()
