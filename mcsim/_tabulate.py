@@ -12,6 +12,7 @@ from mcsim._errors import ConfigError, RunError
 from mcsim._messages import warn
 from mcsim._run import run_study
 from mcsim.catalogue._binding import LEVEL
+from mcsim.catalogue._nulls import USUAL_LEVELS
 from mcsim.catalogue._parameters import check_keys, evaluate, read_parameters, within
 from mcsim.catalogue._surface import FILE_NAME, Surface
 from mcsim.report._surface_tables import rows_at
@@ -21,7 +22,6 @@ from mcsim.study._config import Config, load_config
 from mcsim.study._spec import read_spec
 from mcsim.study._study import Study, read_study
 
-USUAL_LEVELS = [0.01, 0.05, 0.1]
 _SIZES = [20, 25, 30, 40, 50, 75, 100, 150, 250, 500, 1000, 2500]
 _TAIL = [0.0001, 0.0002, 0.0005, *(k / 1000 for k in range(1, 10))]
 _PROBABILITIES = [*_TAIL, *(k / 200 for k in range(2, 199)), *(1 - p for p in _TAIL)]
@@ -70,7 +70,7 @@ def read_tabulation(statistic: Any, overrides: Sequence[str], keys: dict[str, An
             f"process is missing: name one under which the null of {spec.label} holds, such as "
             "process=white_noise or process=random_walk."
         )
-    levels = given.pop("levels", USUAL_LEVELS)
+    levels = given.pop("levels", list(USUAL_LEVELS))
     levels = [
         LEVEL.check(each, "levels") for each in (levels if isinstance(levels, list) else [levels])
     ]

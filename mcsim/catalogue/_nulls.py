@@ -13,6 +13,8 @@ from mcsim._errors import ConfigError
 from mcsim.catalogue._definition import Tail
 
 P_VALUE = "p_value"
+#: The levels whose critical values are shown unless others are asked for.
+USUAL_LEVELS = (0.01, 0.05, 0.1)
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,13 @@
 
 from argparse import Namespace
 
-import yaml
-
 from mcsim._errors import ConfigError
 from mcsim._messages import notice
 from mcsim._plan import plan_study
 from mcsim._replay import replay
 from mcsim._run import RUNS, default_folder, run_study
-from mcsim._tabulate import USUAL_LEVELS, read_tabulation, tabulate
+from mcsim._tabulate import read_tabulation, tabulate
+from mcsim.catalogue._nulls import USUAL_LEVELS
 from mcsim.catalogue._surface import FILE_NAME, Surface
 from mcsim.cli._values import print_json, read_pairs, split_names
 from mcsim.papers._reproduce import reproduce_in
@@ -19,17 +18,13 @@ from mcsim.results._format import SUMMARY
 from mcsim.study._cell import describe
 from mcsim.study._config import load_config
 from mcsim.study._study import read_study
+from mcsim.study._yaml import config_text
 
 
 def run_command(arguments: Namespace) -> None:
     study = read_study(load_config(arguments.study, arguments.overrides))
     if arguments.cfg:
-        print(
-            yaml.safe_dump(
-                study.config, sort_keys=False, default_flow_style=None, allow_unicode=True
-            ),
-            end="",
-        )
+        print(config_text(study.config), end="")
     elif arguments.dry_run:
         print(plan_study(study, default_folder(study)))
     else:

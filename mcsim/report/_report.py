@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import yaml
-
 from mcsim._errors import ConfigError
 from mcsim.report._canvas import MOST_PANELS, png
 from mcsim.report._page import Section, render_page
 from mcsim.report._select import dimensions, label, select
 from mcsim.results._publish import publish
+from mcsim.study._yaml import config_text
 
 if TYPE_CHECKING:
     from mcsim.report._result import Result
@@ -30,10 +29,7 @@ def write_report(result: "Result", folder: Path, options: dict[str, Any]) -> Pat
         listing = failures.head(_MOST_FAILURES).to_string(index=False)
         sections.append(Section("Failures", [count], listing=listing))
     versions = ", ".join(f"{name} {version}" for name, version in result._about["versions"].items())
-    config = yaml.safe_dump(
-        result.config, sort_keys=False, default_flow_style=None, allow_unicode=True
-    )
-    sections.append(Section("Config", [versions], listing=config))
+    sections.append(Section("Config", [versions], listing=config_text(result.config)))
     forms = {
         "txt": f"{table}\n",
         "md": table.to_markdown(),

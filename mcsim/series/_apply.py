@@ -11,14 +11,13 @@ from mcsim._errors import ConfigError, suggest
 from mcsim._messages import warn
 from mcsim.catalogue._binding import Bound
 from mcsim.catalogue._definition import Definition
-from mcsim.catalogue._nulls import Null
+from mcsim.catalogue._nulls import USUAL_LEVELS, Null
 from mcsim.catalogue._parameters import Parameter, within
 from mcsim.catalogue._registry import available, find
 from mcsim.series._monte_carlo import empirical, p_value_error, simulate_null
 from mcsim.series._outcomes import FitResult, TestResult
 from mcsim.series._sample import observe
 
-_LEVELS = (0.01, 0.05, 0.1)
 _DRAWS = Parameter("monte_carlo", None, "int", (within(1, 10**7),))
 
 
@@ -90,7 +89,7 @@ def _p_value(null: Null | None, value: float) -> float:
 
 def _critical_values(null: Null) -> dict[str, Any]:
     found = {}
-    for level in _LEVELS if null.known else ():
+    for level in USUAL_LEVELS if null.known else ():
         with contextlib.suppress(ConfigError):  # A table may lack the level.
             low, high = null.bounds(level)
             found[f"{level:.0%}"] = {"left": low, "right": high, "both": (low, high)}[null.tail]

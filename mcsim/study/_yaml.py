@@ -1,6 +1,7 @@
-"""Reads YAML as people write and save it."""
+"""Reads YAML as people write and save it, and shows a config to them."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +43,10 @@ _Loader.add_implicit_resolver(
     re.compile(r"^[-+]?(?:(?:\d[\d_]*\.?\d*|\.\d+)[eE][-+]?\d+|\.\d+)$"),
     list("-+0123456789."),
 )
+
+
+def config_text(config: Mapping[str, Any]) -> str:
+    return yaml.safe_dump(config, sort_keys=False, default_flow_style=None, allow_unicode=True)
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
