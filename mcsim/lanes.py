@@ -1,7 +1,7 @@
 """What the lane form of a process, law or statistic is written with. See docs/own-code.md."""
 
-from mcsim.kernels._elementary import exp, isfinite, log
-from mcsim.kernels._primitives import LOST, UNDEFINED, any_lane, sqrt, where, zeros
+from mcsim.compiler._elementary import exp, isfinite, log
+from mcsim.compiler._primitives import LOST, UNDEFINED, any_lane, sqrt, where, zeros
 from mcsim.random._streams import normal_pair, open_stream, uniform
 
 __all__ = [

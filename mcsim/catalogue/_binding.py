@@ -11,7 +11,7 @@ from mcsim.catalogue._definition import Definition
 from mcsim.catalogue._nulls import Null, make_null
 from mcsim.catalogue._parameters import REQUIRED, Parameter, Probability, evaluate, plain
 from mcsim.catalogue._surface import Surface
-from mcsim.kernels._fingerprint import fingerprint
+from mcsim.compiler._fingerprint import fingerprint
 
 LEVEL = Parameter("level", REQUIRED, "float", Probability.__metadata__)  # type: ignore[attr-defined]
 NUMBER = Parameter("number", REQUIRED, "float")

@@ -10,7 +10,7 @@ from mcsim._messages import warn
 from mcsim.catalogue._definition import Definition, Kind, Tail
 from mcsim.catalogue._parameters import argument_names
 from mcsim.catalogue._registry import register
-from mcsim.kernels._fingerprint import names_in
+from mcsim.compiler._fingerprint import names_in
 
 _LEADING = {"process": "the innovations", "law": "rng and size", "statistic": "the series"}
 _RESERVED = {"name", "label", "critical_values", "truth"}

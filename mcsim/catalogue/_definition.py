@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from mcsim.catalogue._parameters import REQUIRED, Parameter, argument_names, read_parameters
-from mcsim.kernels._fingerprint import fingerprint
+from mcsim.compiler._fingerprint import fingerprint
 
 Kind = Literal["process", "law", "statistic"]
 Tail = Literal["right", "left", "both"]

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mcsim._errors import RunError
+from mcsim.compiler import _entry_source as layout
+from mcsim.compiler._cache import entry_point
 from mcsim.engine._stage import Buffer, Stage
-from mcsim.kernels import _entry_source as layout
-from mcsim.kernels._cache import entry_point
 
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, *[ctypes.c_int64] * 3)
 # Catching warnings changes global state, and Python code gains nothing from threads anyway.

@@ -9,10 +9,10 @@ import numpy as np
 from mcsim.catalogue._binding import Bound
 from mcsim.catalogue._definition import Step
 from mcsim.catalogue._parameters import argument_names
+from mcsim.compiler._cache import processor
+from mcsim.compiler._fingerprint import fingerprint
 from mcsim.engine._driver import Batch, drive
 from mcsim.engine._stage import FIRST, Buffer, Kernel, LaneGenerator, Stage
-from mcsim.kernels._cache import processor
-from mcsim.kernels._fingerprint import fingerprint
 from mcsim.random._laws import normal
 from mcsim.random._streams import STATE_ROWS, Purpose, start_streams
 from mcsim.study._source import Source

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from mcsim._errors import ConfigError
-from mcsim.kernels import _entry_source as layout
-from mcsim.kernels._cache import CannotCompile, entry_point
-from mcsim.kernels._primitives import Constant
+from mcsim.compiler import _entry_source as layout
+from mcsim.compiler._cache import CannotCompile, entry_point
+from mcsim.compiler._primitives import Constant
 
 #: Stands for the index of the group's first replication.
 FIRST = object()

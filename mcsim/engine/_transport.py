@@ -9,8 +9,8 @@ import cloudpickle
 from mcsim import _version
 from mcsim._errors import RunError
 from mcsim.catalogue._binding import Bound
+from mcsim.compiler._fingerprint import own_modules
 from mcsim.engine._blocks import Block, Finished
-from mcsim.kernels._fingerprint import own_modules
 
 
 def bounds_of(blocks: Sequence[Block]) -> Iterator[Bound]:

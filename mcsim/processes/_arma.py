@@ -2,7 +2,7 @@
 
 from mcsim.catalogue._decorators import define
 from mcsim.catalogue._parameters import EMPTY, Count, Vector
-from mcsim.kernels._primitives import Block
+from mcsim.compiler._primitives import Block
 
 
 @define("process")

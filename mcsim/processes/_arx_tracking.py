@@ -6,7 +6,7 @@ import numpy as np
 
 from mcsim.catalogue._decorators import define
 from mcsim.catalogue._parameters import EMPTY, Count, NonNegative, Positive, Rule, Vector
-from mcsim.kernels._primitives import Block, Constant, zeros
+from mcsim.compiler._primitives import Block, Constant, zeros
 
 Plant = Annotated[Vector, Rule(lambda theta: 1 <= len(theta) <= 1000, "1 to 1000 of them")]
 _UNROLLED = 6

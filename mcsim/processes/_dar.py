@@ -2,7 +2,7 @@
 
 from mcsim.catalogue._decorators import define
 from mcsim.catalogue._parameters import Count, NonNegative, Positive
-from mcsim.kernels._primitives import Block, sqrt
+from mcsim.compiler._primitives import Block, sqrt
 
 
 @define("process", presample=lambda keep_start: int(keep_start))

@@ -6,8 +6,8 @@ from typing import Annotated
 from mcsim._errors import ConfigError
 from mcsim.catalogue._decorators import define, law
 from mcsim.catalogue._parameters import Count, NonNegative, Positive, Probability, above
-from mcsim.kernels._elementary import expm1, finish_log, log_positive, reduce_log
-from mcsim.kernels._primitives import Block, sqrt, where
+from mcsim.compiler._elementary import expm1, finish_log, log_positive, reduce_log
+from mcsim.compiler._primitives import Block, sqrt, where
 from mcsim.random import _streams
 from mcsim.random._streams import (
     arc_angle,

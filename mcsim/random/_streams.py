@@ -11,8 +11,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mcsim.kernels._elementary import log_positive, sin_cos
-from mcsim.kernels._primitives import (
+from mcsim.compiler._elementary import log_positive, sin_cos
+from mcsim.compiler._primitives import (
     Block,
     Lanes,
     Words,

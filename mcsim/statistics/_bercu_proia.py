@@ -9,7 +9,7 @@ import numpy as np
 from mcsim.catalogue._decorators import define
 from mcsim.catalogue._nulls import chi_square
 from mcsim.catalogue._parameters import Correlation, Probability
-from mcsim.kernels._primitives import Block, Lanes, sqrt, where, zeros
+from mcsim.compiler._primitives import Block, Lanes, sqrt, where, zeros
 from mcsim.statistics._guards import all_unless, if_positive, unless
 from mcsim.statistics._regression import dot
 from mcsim.statistics._residuals import (

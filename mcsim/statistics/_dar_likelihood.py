@@ -8,8 +8,8 @@ steps inside a bracket find its floor. What is minimised is m ln(weighted RSS) -
 import math
 
 from mcsim.catalogue._definition import Step
-from mcsim.kernels._elementary import exp, log, split_exponent
-from mcsim.kernels._primitives import Block, Lanes, any_lane, sqrt, where
+from mcsim.compiler._elementary import exp, log, split_exponent
+from mcsim.compiler._primitives import Block, Lanes, any_lane, sqrt, where
 from mcsim.statistics._guards import status_of, unless
 
 #: The rows of the step's result.

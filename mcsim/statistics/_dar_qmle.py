@@ -9,7 +9,7 @@ import numpy as np
 from mcsim.catalogue._decorators import define
 from mcsim.catalogue._nulls import chi_square
 from mcsim.catalogue._parameters import Positive
-from mcsim.kernels._primitives import Block, Lanes, sqrt, zeros
+from mcsim.compiler._primitives import Block, Lanes, sqrt, zeros
 from mcsim.statistics._dar_likelihood import (
     ALPHA,
     COVARIANCE,

@@ -1,7 +1,7 @@
 """The t tests of Dickey and Fuller (1979)."""
 
 from mcsim.catalogue._decorators import define
-from mcsim.kernels._primitives import Block, Constant, Lanes, any_lane, sqrt, where
+from mcsim.compiler._primitives import Block, Constant, Lanes, any_lane, sqrt, where
 from mcsim.statistics._guards import status_of, unless
 from mcsim.statistics._tables import surface
 

@@ -1,7 +1,7 @@
 """The upper tail of the F distribution, in lanes."""
 
-from mcsim.kernels._elementary import exp, log
-from mcsim.kernels._primitives import Lanes, any_lane, where
+from mcsim.compiler._elementary import exp, log
+from mcsim.compiler._primitives import Lanes, any_lane, where
 
 _MOST_TERMS = 10_000
 

@@ -3,7 +3,7 @@
 A status is 0 where all is well, and otherwise what the statistic must return instead.
 """
 
-from mcsim.kernels._primitives import LOST, UNDEFINED, Block, Lanes, where
+from mcsim.compiler._primitives import LOST, UNDEFINED, Block, Lanes, where
 
 # Residuals under 1e-12 of the data they came from have at most four sound digits.
 _DESTROYED = 1e-24

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.catalogue._definition import Step
-from mcsim.kernels._primitives import Block, sqrt
+from mcsim.compiler._primitives import Block, sqrt
 from mcsim.statistics._guards import status_of, unless
 from mcsim.statistics._ranking import FILTERED, RANK_SCORES
 from mcsim.statistics._regression import dot

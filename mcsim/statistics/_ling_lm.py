@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 from mcsim.catalogue._decorators import define
 from mcsim.catalogue._parameters import Positive
-from mcsim.kernels._elementary import isfinite
-from mcsim.kernels._primitives import LOST, Block, Constant, Lanes, where
+from mcsim.compiler._elementary import isfinite
+from mcsim.compiler._primitives import LOST, Block, Constant, Lanes, where
 from mcsim.statistics._guards import if_positive, status_of, unless
 from mcsim.statistics._tables import ling, surface
 

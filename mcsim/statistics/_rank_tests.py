@@ -14,7 +14,7 @@ from mcsim.catalogue._decorators import define
 from mcsim.catalogue._design import orthonormal, stack
 from mcsim.catalogue._nulls import chi_square, normal
 from mcsim.catalogue._parameters import EMPTY, Correlation, Count, Order, Vector
-from mcsim.kernels._primitives import LOST, Block, Lanes, sqrt, where
+from mcsim.compiler._primitives import LOST, Block, Lanes, sqrt, where
 from mcsim.statistics._lags import PLAIN_LAGS, RANK_LAGS, lag_arguments
 from mcsim.statistics._ranking import RANK_SCORES, score_table
 from mcsim.statistics._regression import dot

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from mcsim.catalogue._definition import Step
-from mcsim.kernels._primitives import UNDEFINED, Block, any_lane, as_array, where
+from mcsim.compiler._primitives import UNDEFINED, Block, any_lane, as_array, where
 from mcsim.theory._ranks import SCORES
 
 

@@ -5,7 +5,7 @@ A table holds `count` columns end to end, the last being the dependent variable.
 
 import numpy as np
 
-from mcsim.kernels._primitives import Block, Lanes, zeros
+from mcsim.compiler._primitives import Block, Lanes, zeros
 from mcsim.statistics._guards import status_of, unless
 
 

@@ -12,7 +12,7 @@ from mcsim.catalogue._decorators import define
 from mcsim.catalogue._definition import Step
 from mcsim.catalogue._nulls import chi_square
 from mcsim.catalogue._parameters import Correlation, Count, NonNegative, Order, Positive
-from mcsim.kernels._primitives import Block, Lanes, sqrt, zeros
+from mcsim.compiler._primitives import Block, Lanes, sqrt, zeros
 from mcsim.statistics._guards import all_unless, if_positive, status_of, unless
 from mcsim.statistics._regression import dot
 from mcsim.theory._tracking import tracking_variance

@@ -10,7 +10,7 @@ import numpy as np
 
 from mcsim._errors import ConfigError
 from mcsim.catalogue._design import Trend, design, design_names, independent, stack
-from mcsim.kernels._primitives import Block, Lanes, zeros
+from mcsim.compiler._primitives import Block, Lanes, zeros
 from mcsim.statistics._regression import column, load_fixed, regress
 
 FROM_PROCESS: dict[str, Any] = {

@@ -6,7 +6,7 @@ import numpy as np
 
 from mcsim.catalogue._decorators import define
 from mcsim.catalogue._nulls import P_VALUE, Null, fisher
-from mcsim.kernels._primitives import Block, zeros
+from mcsim.compiler._primitives import Block, zeros
 from mcsim.statistics._fisher_tail import fisher_tail
 from mcsim.statistics._guards import unless
 from mcsim.statistics._regression import column, load_fixed, regress

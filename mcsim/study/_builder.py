@@ -12,7 +12,7 @@ from mcsim.catalogue._binding import NUMBER, Bound, bind, check_length
 from mcsim.catalogue._definition import Definition, Kind
 from mcsim.catalogue._nulls import Null
 from mcsim.catalogue._parameters import REQUIRED, Parameter, argument_names, brief, plain, within
-from mcsim.kernels._fingerprint import fingerprint
+from mcsim.compiler._fingerprint import fingerprint
 from mcsim.study._cell import Cell, Output
 from mcsim.study._expressions import resolve, variables
 from mcsim.study._source import Source

@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import Any
 
 from mcsim.catalogue._binding import Bound
-from mcsim.kernels._cache import toolchain
-from mcsim.kernels._fingerprint import fingerprint
+from mcsim.compiler._cache import toolchain
+from mcsim.compiler._fingerprint import fingerprint
 from mcsim.random._laws import normal
 from mcsim.random._streams import start_streams
 

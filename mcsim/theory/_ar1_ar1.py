@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcsim._errors import ConfigError
-from mcsim.kernels._primitives import Lanes
+from mcsim.compiler._primitives import Lanes
 
 
 class Limits(NamedTuple):

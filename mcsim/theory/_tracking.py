@@ -1,6 +1,6 @@
 """ARX(p, 1) under excited adaptive tracking (Bercu, Portier and Vazquez, 2014)."""
 
-from mcsim.kernels._primitives import Lanes
+from mcsim.compiler._primitives import Lanes
 
 
 def tracking_variance(rho: Lanes, order: int, nu: float, variance: Lanes = 1.0) -> Lanes:

@@ -7,7 +7,7 @@ from statsmodels.tsa.stattools import adfuller
 from support import assert_near, row, run
 
 import mcsim
-from mcsim.kernels._cache import CannotCompile
+from mcsim.compiler._cache import CannotCompile
 
 STUDY = {"process": "dar", "n": 30, "replications": 200}
 

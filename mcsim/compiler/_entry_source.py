@@ -44,8 +44,8 @@ _HEADER = """\
 import numpy as np
 from math import inf, nan
 from numba import carray
-from mcsim.kernels._primitives import where
-from mcsim.kernels._slots import *
+from mcsim.compiler._primitives import where
+from mcsim.compiler._slots import *
 
 def entry(slots, first, column, active):
 """

@@ -7,8 +7,8 @@ from llvmlite import ir
 from numba import carray, types
 from numba.extending import intrinsic, register_jitable
 
-from mcsim.kernels._primitives import as_array
-from mcsim.kernels._types import DOUBLE, INT64, BlockType
+from mcsim.compiler._primitives import as_array
+from mcsim.compiler._types import DOUBLE, INT64, BlockType
 
 
 @intrinsic(prefer_literal=True)

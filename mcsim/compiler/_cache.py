@@ -19,7 +19,7 @@ from typing import Any
 import platformdirs
 
 from mcsim._messages import notice
-from mcsim.kernels._fingerprint import fingerprint
+from mcsim.compiler._fingerprint import fingerprint
 
 _SIGNATURE = "int64(CPointer(int64), int64, int64, int64)"
 _LOCK = threading.Lock()
@@ -71,7 +71,7 @@ def _load(source: str, function: Any, code: str, name: str, trusted: bool) -> An
     """The compiled entry point, or the reason why there is none."""
     import numba
 
-    from mcsim.kernels._jit import jit
+    from mcsim.compiler._jit import jit
 
     target = processor(), os.environ.get("NUMBA_BOUNDSCHECK")
     key = fingerprint(source, code, toolchain(), target, numba.__version__, sys.version)

@@ -1,7 +1,7 @@
 import pytest
 from support import finish, start
 
-from mcsim.kernels._fingerprint import fingerprint
+from mcsim.compiler._fingerprint import fingerprint
 
 STUDY = """
 code: own.py

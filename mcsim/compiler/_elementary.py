@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
-from mcsim.kernels._primitives import Lanes, Mask, from_bits, to_bits, where
+from mcsim.compiler._primitives import Lanes, Mask, from_bits, to_bits, where
 
 
 def _economise(taylor: list[Fraction], low: Fraction, high: Fraction, terms: int) -> tuple:

@@ -5,8 +5,8 @@ import pytest
 from support import run
 
 import mcsim
-from mcsim.kernels import _elementary
-from mcsim.kernels._elementary import exp, expm1, log, sin_cos
+from mcsim.compiler import _elementary
+from mcsim.compiler._elementary import exp, expm1, log, sin_cos
 
 RNG = np.random.default_rng(1)
 

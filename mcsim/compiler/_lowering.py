@@ -12,8 +12,8 @@ from numba.cpython import slicing
 from numba.extending import lower_builtin, lower_cast, type_callable
 from numba.np.arrayobj import populate_array
 
-from mcsim.kernels import _primitives as primitives
-from mcsim.kernels._types import (
+from mcsim.compiler import _primitives as primitives
+from mcsim.compiler._types import (
     DOUBLE,
     INT32,
     INT64,

@@ -5,9 +5,9 @@ from typing import Any
 
 import numba
 
-import mcsim.kernels._lowering  # noqa: F401
-from mcsim.kernels._fingerprint import fingerprint, is_own, names_in
-from mcsim.kernels._primitives import PRIMITIVES
+import mcsim.compiler._lowering  # noqa: F401
+from mcsim.compiler._fingerprint import fingerprint, is_own, names_in
+from mcsim.compiler._primitives import PRIMITIVES
 
 _DISPATCHERS: dict[tuple[str, bool], Any] = {}
 
