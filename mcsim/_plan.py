@@ -9,8 +9,8 @@ from mcsim._messages import size_text
 from mcsim._run import disk_bytes, missing_spans
 from mcsim.engine._blocks import Block
 from mcsim.engine._workers import Workers
-from mcsim.results import _format
-from mcsim.results._store import Store
+from mcsim.store import _format
+from mcsim.store._store import Store
 from mcsim.study._config import StudyLike, load_config
 from mcsim.study._study import Study, read_study
 

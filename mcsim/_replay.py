@@ -14,7 +14,7 @@ from mcsim.catalogue._parameters import REQUIRED, Parameter, within
 from mcsim.engine._blocks import Block
 from mcsim.report._result import Result, load
 from mcsim.report._select import select
-from mcsim.results._draws import grid_frame
+from mcsim.store._draws import grid_frame
 from mcsim.study._config import Config
 from mcsim.study._study import read_study
 

@@ -17,13 +17,13 @@ from mcsim._messages import notice, warn
 from mcsim.catalogue._binding import Bound
 from mcsim.engine._blocks import Block
 from mcsim.engine._workers import Workers
+from mcsim.measures._diagnose import diagnose
+from mcsim.measures._precision import first_total, next_total
+from mcsim.measures._summarise import Row, summarise
 from mcsim.report._result import Result
-from mcsim.results import _folder, _format
-from mcsim.results._diagnose import diagnose
-from mcsim.results._draws import Draws, grid_frame, make_index
-from mcsim.results._precision import first_total, next_total
-from mcsim.results._store import MEMORY_BYTES, Store
-from mcsim.results._summarise import Row, summarise
+from mcsim.store import _folder, _format
+from mcsim.store._draws import Draws, grid_frame, make_index
+from mcsim.store._store import MEMORY_BYTES, Store
 from mcsim.study._cell import Cell
 from mcsim.study._config import StudyLike, load_config
 from mcsim.study._source import Source

@@ -16,7 +16,7 @@ from mcsim.catalogue._nulls import USUAL_LEVELS
 from mcsim.catalogue._parameters import check_keys, evaluate, read_parameters, within
 from mcsim.catalogue._surface import FILE_NAME, Surface
 from mcsim.report._surface_tables import rows_at
-from mcsim.results._publish import publish
+from mcsim.store._publish import publish
 from mcsim.study._code import import_code
 from mcsim.study._config import Config, load_config
 from mcsim.study._spec import read_spec

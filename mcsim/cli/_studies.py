@@ -14,7 +14,7 @@ from mcsim.cli._values import print_json, read_pairs, split_names
 from mcsim.papers._reproduce import reproduce_in
 from mcsim.report._result import load
 from mcsim.report._surface_tables import rows_at, surface_tables
-from mcsim.results._format import SUMMARY
+from mcsim.store._format import SUMMARY
 from mcsim.study._cell import describe
 from mcsim.study._config import load_config
 from mcsim.study._study import read_study

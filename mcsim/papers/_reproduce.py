@@ -14,8 +14,8 @@ from mcsim.papers import _exhibits
 from mcsim.papers._compare import CLOSED_FORM_TOLERANCE, Z_LIMIT, Summaries, compare
 from mcsim.papers._paper import Paper, paper_names, read_paper
 from mcsim.report._page import Section, render_page
-from mcsim.results import _folder, _format
-from mcsim.results._publish import publish
+from mcsim.store import _folder, _format
+from mcsim.store._publish import publish
 from mcsim.study._config import load_config
 from mcsim.study._settings import RUN_KEYS, read_settings
 from mcsim.study._study import read_study

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from mcsim._errors import ConfigError
 from mcsim.report._canvas import canvas
 from mcsim.report._select import describe, select, varying
-from mcsim.results._draws import PROBABILITIES, Draws
+from mcsim.store._draws import PROBABILITIES, Draws
 
 _MOST_DRAWS = 1_000_000
 _LEVELS = PROBABILITIES[1::2]

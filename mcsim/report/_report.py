@@ -8,7 +8,7 @@ from mcsim._errors import ConfigError
 from mcsim.report._canvas import MOST_PANELS, png
 from mcsim.report._page import Section, render_page
 from mcsim.report._select import dimensions, label, select
-from mcsim.results._publish import publish
+from mcsim.store._publish import publish
 from mcsim.study._yaml import config_text
 
 if TYPE_CHECKING:

@@ -14,8 +14,8 @@ from mcsim.catalogue._parameters import REQUIRED, Parameter, argument_names, wit
 from mcsim.report._pivot import summary_table
 from mcsim.report._select import select
 from mcsim.report._table import Table
-from mcsim.results import _format
-from mcsim.results._draws import Draws
+from mcsim.store import _format
+from mcsim.store._draws import Draws
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,8 +8,8 @@ import numpy as np
 import scipy
 
 from mcsim.catalogue._nulls import Null
-from mcsim.results._moments import UNKNOWN, Estimate
-from mcsim.results._sample import Sample
+from mcsim.measures._moments import UNKNOWN, Estimate
+from mcsim.store._sample import Sample
 
 
 @dataclass(frozen=True)

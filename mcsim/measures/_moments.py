@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcsim.results._sample import Sample
+from mcsim.store._sample import Sample
 
 
 class Estimate(NamedTuple):

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcsim.results import _moments, _rates
-from mcsim.results._moments import UNKNOWN, Estimate
-from mcsim.results._sample import Sample
-from mcsim.results._store import Store
+from mcsim.measures import _moments, _rates
+from mcsim.measures._moments import UNKNOWN, Estimate
+from mcsim.store._sample import Sample
+from mcsim.store._store import Store
 from mcsim.study._cell import Cell, Output
 from mcsim.study._measures import PAIRED, Measure, measures_of
 from mcsim.study._study import Study

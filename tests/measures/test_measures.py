@@ -7,8 +7,8 @@ from scipy import stats
 from support import WALK, assert_near, row, run
 
 import mcsim
-from mcsim.results import _sample
-from mcsim.results._sample import Sample
+from mcsim.store import _sample
+from mcsim.store._sample import Sample
 
 
 @mcsim.estimator(se=True, truth=0.0)
@@ -112,8 +112,8 @@ def test_quantiles_that_do_not_fit_in_memory_are_exact(seed, size, digits):
 
 def test_draws_that_spill_to_disk_give_the_same_summary(monkeypatch):
     expected = run(WALK).summary
-    monkeypatch.setattr("mcsim.results._store.MEMORY_BYTES", 1000)
-    monkeypatch.setattr("mcsim.results._store._CHECKPOINT_BYTES", 1000)
+    monkeypatch.setattr("mcsim.store._store.MEMORY_BYTES", 1000)
+    monkeypatch.setattr("mcsim.store._store._CHECKPOINT_BYTES", 1000)
     assert_frame_equal(run(WALK).summary, expected, check_exact=True)
 
 

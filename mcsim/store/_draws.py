@@ -13,9 +13,9 @@ import pyarrow.parquet as pq
 from mcsim._errors import ConfigError
 from mcsim._files import write_atomically
 from mcsim.catalogue._nulls import Null
-from mcsim.results import _format
-from mcsim.results._sample import CHUNK, Sample
-from mcsim.results._store import Store
+from mcsim.store import _format
+from mcsim.store._sample import CHUNK, Sample
+from mcsim.store._store import Store
 from mcsim.study._cell import Cell
 
 #: Where the index tabulates each null distribution, for plots.

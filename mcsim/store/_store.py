@@ -13,8 +13,8 @@ import numpy as np
 
 from mcsim._errors import StoreError
 from mcsim._messages import notice
-from mcsim.results._parts import Segment, part_files, read_part, write_part
-from mcsim.results._sample import Sample
+from mcsim.store._parts import Segment, part_files, read_part, write_part
+from mcsim.store._sample import Sample
 
 _CHECKPOINT_SECONDS = 1.0
 _CHECKPOINT_BYTES = 2**25

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from mcsim._errors import RunError
 from mcsim._messages import warn
-from mcsim.results._precision import shortfall
-from mcsim.results._store import Store
-from mcsim.results._summarise import MOST_LOST, Row
+from mcsim.measures._precision import shortfall
+from mcsim.measures._summarise import MOST_LOST, Row
+from mcsim.store._store import Store
 from mcsim.study._cell import Cell, describe
 from mcsim.study._study import Study
 

@@ -6,7 +6,7 @@ The schedule reads only the cell's own draws, so it is the same for any workers 
 import math
 from collections.abc import Sequence
 
-from mcsim.results._summarise import Row
+from mcsim.measures._summarise import Row
 from mcsim.study._measures import RATES
 from mcsim.study._study import Design
 

@@ -17,8 +17,8 @@ from mcsim._errors import StoreError
 from mcsim._files import PARTIAL_SUFFIX, write_atomically, write_text
 from mcsim._messages import size_text
 from mcsim.catalogue._parameters import brief
-from mcsim.results import _format
-from mcsim.results._format import DRAWS, INDEX, MANIFEST, PARTS, PREVIOUS, SUMMARY
+from mcsim.store import _format
+from mcsim.store._format import DRAWS, INDEX, MANIFEST, PARTS, PREVIOUS, SUMMARY
 from mcsim.study._study import Study
 
 _LOCK = ".mcsim-lock"

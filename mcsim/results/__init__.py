@@ -1,1 +1,0 @@
-"""The store of draws, the measures and their standard errors."""

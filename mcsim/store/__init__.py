@@ -1,0 +1,1 @@
+"""Stored draws: parts, output folders and their format."""
