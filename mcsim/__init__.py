@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from mcsim._tabulate import critical_values
     from mcsim.catalogue._decorators import estimator, law, process, statistic
     from mcsim.catalogue._surface import Surface
+    from mcsim.files._read import read_series
+    from mcsim.inference._apply import fit, test
     from mcsim.papers._reproduce import reproduce
     from mcsim.report._result import Result, load
-    from mcsim.series._apply import fit, test
-    from mcsim.series._read import read_series
 
 # Loaded on first use, so that the command line starts at once.
 _HOMES = {
@@ -25,17 +25,17 @@ _HOMES = {
     "Surface": "catalogue._surface",
     "critical_values": "_tabulate",
     "estimator": "catalogue._decorators",
-    "fit": "series._apply",
+    "fit": "inference._apply",
     "law": "catalogue._decorators",
     "load": "report._result",
     "plan": "_plan",
     "process": "catalogue._decorators",
-    "read_series": "series._read",
+    "read_series": "files._read",
     "replay": "_replay",
     "reproduce": "papers._reproduce",
     "run": "_run",
     "statistic": "catalogue._decorators",
-    "test": "series._apply",
+    "test": "inference._apply",
 }
 _MODULES = ("lanes", "stats", "theory")
 

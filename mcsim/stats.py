@@ -6,8 +6,8 @@ from typing import Any
 
 from mcsim.catalogue._definition import Definition
 from mcsim.catalogue._registry import builtins
-from mcsim.series import _apply
-from mcsim.series._confidence import confidence_set
+from mcsim.inference import _apply
+from mcsim.inference._confidence import confidence_set
 
 
 def _function_of(definition: Definition) -> Callable[..., Any]:

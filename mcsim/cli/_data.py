@@ -9,8 +9,8 @@ from mcsim._messages import notice
 from mcsim.catalogue._definition import Definition
 from mcsim.catalogue._registry import find
 from mcsim.cli._values import print_json, read_pairs, split_names
-from mcsim.series._apply import find_model, fit, test
-from mcsim.series._read import Data, read_series
+from mcsim.files._read import Data, read_series
+from mcsim.inference._apply import find_model, fit, test
 from mcsim.study._code import import_code
 from mcsim.study._config import load_config
 

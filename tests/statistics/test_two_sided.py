@@ -9,7 +9,7 @@ from scipy import special, stats
 from support import assert_near, autoregression, row, run
 
 import mcsim
-from mcsim.series._confidence import solve_all
+from mcsim.inference._confidence import solve_all
 from mcsim.statistics._fisher_tail import fisher_tail
 
 SERIES = st.builds(autoregression, st.integers(0, 999), st.integers(40, 90), st.floats(-1, 1.05))

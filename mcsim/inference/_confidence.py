@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from mcsim._errors import DataError
-from mcsim.series._outcomes import ConfidenceSet
-from mcsim.series._sample import observe
+from mcsim.inference._outcomes import ConfidenceSet
+from mcsim.inference._sample import observe
 from mcsim.statistics._two_sided_sets import INEQUALITIES
 
 _Intervals = list[tuple[float, float]]

@@ -15,9 +15,9 @@ import pyarrow as pa
 
 from mcsim._errors import DataError
 from mcsim._text import decode
-from mcsim.series._cells import TEXT, as_cells, matches
-from mcsim.series._dates import is_date
-from mcsim.series._numbers import is_number
+from mcsim.files._cells import TEXT, as_cells, matches
+from mcsim.files._dates import is_date
+from mcsim.files._numbers import is_number
 
 # In order of preference. Two spaces stand for aligned columns, whose cells may hold one space.
 _DELIMITERS = ("\t", ";", "|", ",", "  ", " ")

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from mcsim._errors import DataError, suggest
-from mcsim.series._cells import counted, first_cell
-from mcsim.series._grid import read_grid
-from mcsim.series._layout import Table, find_table
-from mcsim.series._numbers import decimal_mark, detect_decimal, parse_numbers
-from mcsim.series._timeline import Timeline, find_timeline, gap_notes, show_date, span
+from mcsim.files._cells import counted, first_cell
+from mcsim.files._grid import read_grid
+from mcsim.files._layout import Table, find_table
+from mcsim.files._numbers import decimal_mark, detect_decimal, parse_numbers
+from mcsim.files._timeline import Timeline, find_timeline, gap_notes, show_date, span
 
 TRANSFORMS = ("log", "diff", "log-diff")
 

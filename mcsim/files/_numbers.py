@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from mcsim._errors import DataError
-from mcsim.series._cells import first_cell, is_missing, matches
+from mcsim.files._cells import first_cell, is_missing, matches
 
 _UNIT = "[$€£¥%]"
 _GAP = "[ '’\u00a0\u202f\u2009]"

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim._errors import DataError
-from mcsim.series._cells import as_cells, first_cell, matches
+from mcsim.files._cells import as_cells, first_cell, matches
 
 # The openings of month names in English, German, French and Spanish.
 _MONTHS = (

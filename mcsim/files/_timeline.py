@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from mcsim._errors import DataError
-from mcsim.series._cells import TEXT, counted, first_cell, is_missing, matches
-from mcsim.series._dates import parse_bound, parse_dates
-from mcsim.series._layout import DATE_NAME, TIME_NAME, YEAR_NAME, Table
+from mcsim.files._cells import TEXT, counted, first_cell, is_missing, matches
+from mcsim.files._dates import parse_bound, parse_dates
+from mcsim.files._layout import DATE_NAME, TIME_NAME, YEAR_NAME, Table
 
 _YEAR, _MONTH, _DAY = r"(1[5-9]\d\d|2[01]\d\d)", "(0[1-9]|1[0-2])", r"([0-3]\d)"
 _DATES_AS_NUMBERS = {

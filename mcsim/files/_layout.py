@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from mcsim._errors import DataError
-from mcsim.series._cells import counted, first_cell, is_missing, matches
-from mcsim.series._dates import is_date
-from mcsim.series._grid import Grid
-from mcsim.series._numbers import is_number
+from mcsim.files._cells import counted, first_cell, is_missing, matches
+from mcsim.files._dates import is_date
+from mcsim.files._grid import Grid
+from mcsim.files._numbers import is_number
 
 DATE_NAME = r"(?:observation[_ ]?)?date|datum|fecha|date[_ ]?time|timestamp|time[_ ]period"
 YEAR_NAME = "year|yr|jahr|ann[eé]e|año"

@@ -14,9 +14,9 @@ from mcsim.catalogue._definition import Definition
 from mcsim.catalogue._nulls import USUAL_LEVELS, Null
 from mcsim.catalogue._parameters import Parameter, within
 from mcsim.catalogue._registry import available, find
-from mcsim.series._monte_carlo import empirical, p_value_error, simulate_null
-from mcsim.series._outcomes import FitResult, TestResult
-from mcsim.series._sample import observe
+from mcsim.inference._monte_carlo import empirical, p_value_error, simulate_null
+from mcsim.inference._outcomes import FitResult, TestResult
+from mcsim.inference._sample import observe
 
 _DRAWS = Parameter("monte_carlo", None, "int", (within(1, 10**7),))
 

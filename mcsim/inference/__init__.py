@@ -1,0 +1,1 @@
+"""Tests and fits on a user's own series."""

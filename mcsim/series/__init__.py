@@ -1,1 +1,0 @@
-"""Users' own series: reading them, and applying statistics to them."""
