@@ -34,7 +34,7 @@ def register(definition: Definition, decorated: Any) -> None:
 @functools.cache
 def builtins(kind: Kind) -> dict[str, Definition]:
     package = importlib.import_module(_PACKAGES[kind])
-    for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
+    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
         importlib.import_module(module.name)
     return _BUILTIN[kind]
 

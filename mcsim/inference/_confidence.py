@@ -10,7 +10,7 @@ import numpy as np
 from mcsim._errors import DataError
 from mcsim.inference._outcomes import ConfidenceSet
 from mcsim.inference._sample import observe
-from mcsim.statistics._two_sided_sets import INEQUALITIES
+from mcsim.statistics.two_sided._sets import INEQUALITIES
 
 _Intervals = list[tuple[float, float]]
 _EVERYTHING = [(-math.inf, math.inf)]

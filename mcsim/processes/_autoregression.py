@@ -7,9 +7,9 @@ import numpy as np
 
 from mcsim._errors import ConfigError
 from mcsim.catalogue._decorators import define
-from mcsim.catalogue._design import Trend, combine, design
 from mcsim.catalogue._parameters import EMPTY, Matrix, Rule, Vector
 from mcsim.compiler._primitives import Block
+from mcsim.statistics._design import Trend, combine, design
 
 Periods = Annotated[Vector, Rule(lambda periods: (periods > 2).all(), "each above 2")]
 

@@ -1,1 +1,1 @@
-"""Built-in tests and estimators, one file for each family."""
+"""Built-in tests and estimators, one folder for each family."""

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from support import assert_near, autoregression, row, run, series_of
 
 import mcsim
-from mcsim.statistics._dar_likelihood import normal_exponent
+from mcsim.statistics.dar._likelihood import normal_exponent
 from mcsim.theory import dar_exponent
 
 NAMES = ["phi", "omega", "alpha"]

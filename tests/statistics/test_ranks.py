@@ -7,7 +7,7 @@ from scipy import signal, stats
 from support import assert_near, autoregression, run
 
 import mcsim
-from mcsim.statistics._lags import lag_arguments
+from mcsim.statistics.ranks._lags import lag_arguments
 from mcsim.theory import local_power
 
 SCORES = ["van_der_waerden", "wilcoxon", "laplace", "spearman"]

@@ -10,7 +10,7 @@ from support import assert_near, autoregression, row, run
 
 import mcsim
 from mcsim.inference._confidence import solve_all
-from mcsim.statistics._fisher_tail import fisher_tail
+from mcsim.statistics.two_sided._fisher_tail import fisher_tail
 
 SERIES = st.builds(autoregression, st.integers(0, 999), st.integers(40, 90), st.floats(-1, 1.05))
 

@@ -10,7 +10,8 @@ from mcsim.catalogue._decorators import define
 from mcsim.catalogue._nulls import chi_square
 from mcsim.catalogue._parameters import Positive
 from mcsim.compiler._primitives import Block, Lanes, sqrt, zeros
-from mcsim.statistics._dar_likelihood import (
+from mcsim.statistics._guards import all_unless, if_positive, unless
+from mcsim.statistics.dar._likelihood import (
     ALPHA,
     COVARIANCE,
     DAR_FIT,
@@ -23,7 +24,6 @@ from mcsim.statistics._dar_likelihood import (
     VAR_PHI,
     normal_exponent,
 )
-from mcsim.statistics._guards import all_unless, if_positive, unless
 from mcsim.theory._dar import dar_exponent
 
 _SHORTEST = 6

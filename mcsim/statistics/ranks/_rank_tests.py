@@ -11,13 +11,13 @@ import numpy as np
 
 from mcsim._errors import ConfigError
 from mcsim.catalogue._decorators import define
-from mcsim.catalogue._design import orthonormal, stack
 from mcsim.catalogue._nulls import chi_square, normal
 from mcsim.catalogue._parameters import EMPTY, Correlation, Count, Order, Vector
 from mcsim.compiler._primitives import LOST, Block, Lanes, sqrt, where
-from mcsim.statistics._lags import PLAIN_LAGS, RANK_LAGS, lag_arguments
-from mcsim.statistics._ranking import RANK_SCORES, score_table
+from mcsim.statistics._design import orthonormal, stack
 from mcsim.statistics._regression import dot
+from mcsim.statistics.ranks._lags import PLAIN_LAGS, RANK_LAGS, lag_arguments
+from mcsim.statistics.ranks._ranking import RANK_SCORES, score_table
 from mcsim.theory._arma import drift, green, multiply, operators
 from mcsim.theory._ranks import Scores
 

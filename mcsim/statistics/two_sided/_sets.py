@@ -9,12 +9,12 @@ import scipy
 from mcsim._errors import ConfigError
 from mcsim.catalogue._decorators import define
 from mcsim.catalogue._definition import Definition, Step
-from mcsim.catalogue._design import Trend
 from mcsim.catalogue._parameters import Count, Matrix, Probability, Vector, within
 from mcsim.compiler._primitives import LOST, Block, Lanes, sqrt, where
+from mcsim.statistics._design import Trend
 from mcsim.statistics._guards import all_unless, unless
 from mcsim.statistics._regression import solve
-from mcsim.statistics._two_sided_model import (
+from mcsim.statistics.two_sided._model import (
     FROM_PROCESS,
     Model,
     fit_subsample,

@@ -9,8 +9,8 @@ import numpy as np
 from mcsim.catalogue._definition import Step
 from mcsim.compiler._primitives import Block, sqrt
 from mcsim.statistics._guards import status_of, unless
-from mcsim.statistics._ranking import FILTERED, RANK_SCORES
 from mcsim.statistics._regression import dot
+from mcsim.statistics.ranks._ranking import FILTERED, RANK_SCORES
 
 # As measured, the transforms cost as much as this many products for each of size * log2(size).
 _TRANSFORM_COST = 12

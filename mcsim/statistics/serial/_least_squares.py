@@ -7,12 +7,12 @@ import numpy as np
 
 from mcsim._errors import ConfigError
 from mcsim.catalogue._decorators import define
-from mcsim.catalogue._design import Trend, checked_design, design_names
 from mcsim.catalogue._parameters import Count, Matrix, Order, Vector
 from mcsim.compiler._primitives import Block, Lanes, sqrt, zeros
+from mcsim.statistics._design import Trend, checked_design, design_names
 from mcsim.statistics._guards import all_unless
 from mcsim.statistics._regression import column, copy, load_fixed, regress, solve
-from mcsim.statistics._two_sided_model import (
+from mcsim.statistics.two_sided._model import (
     FROM_PROCESS,
     Model,
     fit_subsample,

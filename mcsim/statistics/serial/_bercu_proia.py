@@ -12,7 +12,7 @@ from mcsim.catalogue._parameters import Correlation, Probability
 from mcsim.compiler._primitives import Block, Lanes, sqrt, where, zeros
 from mcsim.statistics._guards import all_unless, if_positive, unless
 from mcsim.statistics._regression import dot
-from mcsim.statistics._residuals import (
+from mcsim.statistics.serial._residuals import (
     FIRST,
     RESIDUALS,
     SQUARES,

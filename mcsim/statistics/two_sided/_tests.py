@@ -7,10 +7,10 @@ import numpy as np
 from mcsim.catalogue._decorators import define
 from mcsim.catalogue._nulls import P_VALUE, Null, fisher
 from mcsim.compiler._primitives import Block, zeros
-from mcsim.statistics._fisher_tail import fisher_tail
 from mcsim.statistics._guards import unless
 from mcsim.statistics._regression import column, load_fixed, regress
-from mcsim.statistics._two_sided_model import (
+from mcsim.statistics.two_sided._fisher_tail import fisher_tail
+from mcsim.statistics.two_sided._model import (
     FROM_PROCESS,
     around,
     fit_subsample,
@@ -18,7 +18,7 @@ from mcsim.statistics._two_sided_model import (
     shortest,
     subsample_rows,
 )
-from mcsim.statistics._two_sided_nulls import coefficient_null, order_null, order_of
+from mcsim.statistics.two_sided._nulls import coefficient_null, order_null, order_of
 
 
 def _two_sided(

@@ -7,9 +7,9 @@ import numpy as np
 import scipy
 
 from mcsim._errors import ConfigError
-from mcsim.catalogue._design import Trend, combine, independent, stack
 from mcsim.catalogue._parameters import Count, Matrix, Order, Vector
-from mcsim.statistics._two_sided_model import Model, two_sided_terms
+from mcsim.statistics._design import Trend, combine, independent, stack
+from mcsim.statistics.two_sided._model import Model, two_sided_terms
 
 
 def order_of(ar0: np.ndarray | None, order: int | None) -> int:

@@ -5,9 +5,9 @@ from typing import Any, Literal
 import numpy as np
 
 from mcsim.catalogue._definition import Step
-from mcsim.catalogue._design import Trend, checked_design, design_names
 from mcsim.catalogue._parameters import Matrix
 from mcsim.compiler._primitives import Block
+from mcsim.statistics._design import Trend, checked_design, design_names
 from mcsim.statistics._guards import status_of, unless
 from mcsim.statistics._regression import column, copy, dot, load_fixed, regress
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from mcsim._errors import ConfigError
-from mcsim.catalogue._design import Trend, design, design_names, independent, stack
 from mcsim.compiler._primitives import Block, Lanes, zeros
+from mcsim.statistics._design import Trend, design, design_names, independent, stack
 from mcsim.statistics._regression import column, load_fixed, regress
 
 FROM_PROCESS: dict[str, Any] = {

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from mcsim.catalogue._decorators import define
-from mcsim.catalogue._design import Trend, orthonormal, stack
 from mcsim.catalogue._nulls import Distribution, beta, chi_square
 from mcsim.catalogue._parameters import Matrix, Order
 from mcsim.compiler._primitives import Block, Lanes, zeros
+from mcsim.statistics._design import Trend, orthonormal, stack
 from mcsim.statistics._guards import if_positive, unless
 from mcsim.statistics._regression import column, copy, dot, load_fixed, regress
-from mcsim.statistics._residuals import (
+from mcsim.statistics.serial._residuals import (
     FIRST,
     HEAD,
     LAST,

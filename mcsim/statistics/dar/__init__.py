@@ -1,0 +1,1 @@
+"""The quasi-maximum likelihood fit of the double-autoregressive model."""

@@ -1,0 +1,1 @@
+"""Rank tests of one ARMA model against another."""

@@ -1,0 +1,1 @@
+"""Tests of serial correlation, and least squares for autoregressions."""

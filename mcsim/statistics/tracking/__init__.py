@@ -1,0 +1,1 @@
+"""Durbin-Watson tests under adaptive tracking."""
