@@ -5,7 +5,7 @@ from functools import partial
 
 from timing import best_times
 
-from mcsim.engine._blocks import Block
+from mcsim.engine._blocks import Span
 from mcsim.engine._driver import drive
 from mcsim.study._config import load_config
 from mcsim.study._study import read_study
@@ -20,16 +20,14 @@ def on_bare_threads(study: dict, threads: int, count: int) -> None:
     cell = first_cell(study)
     with ThreadPoolExecutor(threads) as pool:
         list(
-            pool.map(
-                Block.run, [Block(cell.source, cell.statistics, 0, count // threads)] * threads
-            )
+            pool.map(Span.run, [Span(cell.source, cell.statistics, 0, count // threads)] * threads)
         )
 
 
 def profile(study: dict) -> str:
     """Nanoseconds a step for each stage of the first cell, from ever longer leading parts."""
     cell = first_cell(study)
-    pipeline = Block(cell.source, cell.statistics, 0, 1).pipeline()
+    pipeline = Span(cell.source, cell.statistics, 0, 1).pipeline()
     length = cell.source.burn_in + cell.source.length
     count = 16 * (1 + 50_000 // length)
     calls = {

@@ -7,7 +7,7 @@ from typing import Any
 
 from mcsim._messages import size_text
 from mcsim._run import disk_bytes, missing_spans
-from mcsim.engine._blocks import Block
+from mcsim.engine._blocks import Span
 from mcsim.engine._workers import Workers
 from mcsim.store import _format
 from mcsim.store._store import Store
@@ -60,7 +60,7 @@ def plan_study(study: Study, folder: Path | None) -> Plan:
     return Plan(len(study.cells), replications, workers.count, seconds, disk_bytes(study, spans))
 
 
-def _seconds(span: Block) -> float:
+def _seconds(span: Span) -> float:
     count = 1
     dataclasses.replace(span, count=count).run()  # The first call pays for imports and caches.
     while True:

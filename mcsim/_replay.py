@@ -11,7 +11,7 @@ import numpy as np
 from mcsim._errors import ConfigError
 from mcsim._messages import warn
 from mcsim.catalogue._parameters import REQUIRED, Parameter, within
-from mcsim.engine._blocks import Block
+from mcsim.engine._blocks import Span
 from mcsim.report._result import Result, load
 from mcsim.report._select import select
 from mcsim.store._draws import grid_frame
@@ -51,7 +51,7 @@ def replay(result: Result | str | os.PathLike[str], /, replication: int, **cell:
     keys = {output["key"] for output in stored.get("outputs", {}).values()}
     if keys and keys != {*chosen.statistics}:
         warn("The code has changed since this run, so the replay may differ from its draws.")
-    pipeline = Block(chosen.source, chosen.statistics, index, 1).pipeline()
+    pipeline = Span(chosen.source, chosen.statistics, index, 1).pipeline()
     batch = pipeline.run(index, 1)
     at = {key: place for place, key in enumerate(chosen.statistics)}
     values, failures = {}, {}

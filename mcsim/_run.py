@@ -15,7 +15,7 @@ from tqdm import tqdm
 from mcsim._files import write_text
 from mcsim._messages import notice, warn
 from mcsim.catalogue._binding import Bound
-from mcsim.engine._blocks import Block
+from mcsim.engine._blocks import Span
 from mcsim.engine._workers import Workers
 from mcsim.measures._diagnose import diagnose
 from mcsim.measures._precision import first_total, next_total
@@ -77,7 +77,7 @@ def run_study(study: Study, folder: Path | None) -> Result:
     return result
 
 
-def missing_spans(totals: Mapping[Cell, int], store: Store) -> list[Block]:
+def missing_spans(totals: Mapping[Cell, int], store: Store) -> list[Span]:
     """What is left to compute. Cells that differ only in their statistics share their series."""
     sources: dict[str, Source] = {}
     statistics: dict[str, dict[str, Bound]] = {}
@@ -93,23 +93,23 @@ def missing_spans(totals: Mapping[Cell, int], store: Store) -> list[Block]:
         edges = sorted({edge for ranges in gaps.values() for gap in ranges for edge in gap})
         for start, stop in itertools.pairwise(edges):
             lacking = {k: bound[k] for k in bound if any(a <= start < b for a, b in gaps[k])}
-            spans += [Block(sources[identity], lacking, start, stop - start)] if lacking else []
+            spans += [Span(sources[identity], lacking, start, stop - start)] if lacking else []
     return spans
 
 
-def disk_bytes(study: Study, spans: list[Block]) -> int:
+def disk_bytes(study: Study, spans: list[Span]) -> int:
     values = sum(span.count * span.outputs for span in spans)
     # draws.parquet holds them again, beside the index of each replication.
     return 8 * (2 * values + sum(span.count for span in spans) if study.settings.draws else values)
 
 
-def _check_space(study: Study, spans: list[Block], folder: Path | None) -> None:
+def _check_space(study: Study, spans: list[Span], folder: Path | None) -> None:
     needed = disk_bytes(study, spans)
     if folder is not None or needed > MEMORY_BYTES:
         _folder.check_space(folder, needed)
 
 
-def _tell_of_reuse(spans: list[Block], totals: Mapping[Cell, int], folder: Path) -> None:
+def _tell_of_reuse(spans: list[Span], totals: Mapping[Cell, int], folder: Path) -> None:
     left, whole = (
         sum(span.count * len(span.statistics) for span in each)
         for each in (spans, missing_spans(totals, Store()))
@@ -118,7 +118,7 @@ def _tell_of_reuse(spans: list[Block], totals: Mapping[Cell, int], folder: Path)
         notice(f"Reusing {whole - left:,} of {whole:,} draws from {folder}")
 
 
-def _compute(study: Study, spans: list[Block], workers: Workers, store: Store) -> None:
+def _compute(study: Study, spans: list[Span], workers: Workers, store: Store) -> None:
     if not spans:
         return
     workers.compile(spans)

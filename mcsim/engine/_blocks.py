@@ -16,7 +16,7 @@ _SET_UP = 3e-4
 
 
 @dataclass(frozen=True)
-class Block:
+class Span:
     """Replications `first` to `first + count` of some statistics on one source's series."""
 
     source: Source
@@ -67,10 +67,10 @@ class Cutter:
     def learn(self, finished: Finished) -> None:
         self._pace[finished.source] = self._pace[""] = max(finished.seconds / finished.steps, 1e-11)
 
-    def tasks(self, spans: Sequence[Block]) -> Iterator[list[Block]]:
+    def tasks(self, spans: Sequence[Span]) -> Iterator[list[Span]]:
         """Lists of blocks: a part of a large cell, or several small cells."""
         steps_left = sum(span.steps for span in spans)
-        task: list[Block] = []
+        task: list[Span] = []
         filled = 0.0
         for span in spans:
             first, stop, length = span.first, span.first + span.count, span.steps // span.count
@@ -80,7 +80,7 @@ class Cutter:
                 share = (pace or 0) * steps_left / (2 * self._workers)
                 seconds = min(self._seconds, max(share, self._seconds / 16))
                 count = min(self._count(span, length, pace, seconds), stop - first)
-                task.append(Block(span.source, span.statistics, first, count))
+                task.append(Span(span.source, span.statistics, first, count))
                 first, steps_left = first + count, steps_left - count * length
                 filled += _SET_UP + pace * count * length if pace else seconds
                 if first < stop or filled >= seconds:
@@ -89,7 +89,7 @@ class Cutter:
         if task:
             yield task
 
-    def _count(self, span: Block, length: int, pace: float | None, seconds: float) -> int:
+    def _count(self, span: Span, length: int, pace: float | None, seconds: float) -> int:
         if self._size:
             return self._size
         # In Python one replication may take seconds, and a part of a group costs only its part.

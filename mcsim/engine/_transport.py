@@ -10,16 +10,16 @@ from mcsim import _version
 from mcsim._errors import RunError
 from mcsim.catalogue._binding import Bound
 from mcsim.compiler._fingerprint import own_modules
-from mcsim.engine._blocks import Block, Finished
+from mcsim.engine._blocks import Finished, Span
 
 
-def bounds_of(blocks: Sequence[Block]) -> Iterator[Bound]:
+def bounds_of(blocks: Sequence[Span]) -> Iterator[Bound]:
     for block in blocks:
         yield from (block.source.law, block.source.process, *block.statistics.values())
 
 
 @contextmanager
-def sending_own_code(blocks: Sequence[Block]) -> Iterator[None]:
+def sending_own_code(blocks: Sequence[Span]) -> Iterator[None]:
     """Has the user's modules pickled whole: a worker cannot import them."""
     own = {bound.definition for bound in bounds_of(blocks) if not bound.definition.builtin}
     modules = {module for definition in own for module in own_modules(definition.function)}
@@ -34,7 +34,7 @@ def sending_own_code(blocks: Sequence[Block]) -> Iterator[None]:
             cloudpickle.unregister_pickle_by_value(module)
 
 
-def pack(blocks: Sequence[Block]) -> functools.partial:
+def pack(blocks: Sequence[Span]) -> functools.partial:
     """A call without arguments: joblib scatters those over a cluster, where they can be lost."""
     try:
         payload = cloudpickle.dumps(blocks)

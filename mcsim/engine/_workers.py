@@ -12,7 +12,7 @@ from joblib import delayed
 
 from mcsim._errors import RunError
 from mcsim._messages import notice
-from mcsim.engine._blocks import Block, Cutter, Finished
+from mcsim.engine._blocks import Cutter, Finished, Span
 from mcsim.engine._cluster import connect
 from mcsim.engine._driver import driver
 from mcsim.engine._pipeline import width_for
@@ -39,7 +39,7 @@ class Workers(ExitStack):
         self._in_python: set[str] = set()
         self._client: Any = None
 
-    def compile(self, spans: Sequence[Block]) -> None:
+    def compile(self, spans: Sequence[Span]) -> None:
         """Compiles all that the spans need, and says which functions stay in Python."""
         for span in sorted(spans, key=lambda span: -span.source.length):
             signatures = (bound.signature for bound in bounds_of([span]))
@@ -56,7 +56,7 @@ class Workers(ExitStack):
                     notice(f"{stage.kernel.name} runs as plain Python (numba: {stage.refusal})")
             driver()
 
-    def run(self, spans: Sequence[Block]) -> Generator[Finished]:
+    def run(self, spans: Sequence[Span]) -> Generator[Finished]:
         """Call `compile` first: what stays in Python decides the back end."""
         backend = self._settings.backend or ("processes" if self._in_python else "threads")
         if backend == "dask" and self._client is None:
@@ -85,11 +85,11 @@ class Workers(ExitStack):
             ) from error
 
 
-def _run(blocks: list[Block]) -> list[Finished]:
+def _run(blocks: list[Span]) -> list[Finished]:
     return [block.run() for block in blocks]
 
 
-def _wave(tasks: Iterator[list[Block]], workers: int) -> Iterator[list[Block]]:
+def _wave(tasks: Iterator[list[Span]], workers: int) -> Iterator[list[Span]]:
     values = 0
     for sent, task in enumerate(tasks, 1):
         yield task

@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 from support import WALK, cli, run
 
 import mcsim
-from mcsim.engine._blocks import Block
+from mcsim.engine._blocks import Span
 
 STORED = Path(__file__).with_name("stored_format_1")
 
@@ -17,13 +17,13 @@ STORED = Path(__file__).with_name("stored_format_1")
 @pytest.fixture
 def computed(monkeypatch):
     """How many draws each block computes."""
-    counts, original = [], Block.run
+    counts, original = [], Span.run
 
     def counting(block):
         counts.append(block.count * len(block.statistics))
         return original(block)
 
-    monkeypatch.setattr(Block, "run", counting)
+    monkeypatch.setattr(Span, "run", counting)
     return counts
 
 
