@@ -44,7 +44,8 @@ def entry_point(source: str, function: Callable, code: str, name: str, *, truste
 @functools.cache
 def toolchain() -> str:
     """A digest of the code that stands between every kernel and its machine code."""
-    return fingerprint([file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))])
+    names = "_jit", "_lowering", "_primitives", "_slots", "_types"
+    return fingerprint([Path(__file__).with_name(f"{name}.py").read_bytes() for name in names])
 
 
 @functools.cache
