@@ -5,8 +5,8 @@ from functools import partial
 
 from timing import best_times
 
-from mcsim.engine._blocks import Span
 from mcsim.engine._driver import drive
+from mcsim.engine._span import Span
 from mcsim.study._config import load_config
 from mcsim.study._study import read_study
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from mcsim._messages import size_text
 from mcsim._run import disk_bytes, missing_spans
-from mcsim.engine._blocks import Span
+from mcsim.engine._span import Span
 from mcsim.engine._workers import Workers
 from mcsim.store import _format
 from mcsim.store._store import Store

@@ -11,7 +11,7 @@ import numpy as np
 from mcsim._errors import ConfigError
 from mcsim._messages import warn
 from mcsim.catalogue._parameters import REQUIRED, Parameter, within
-from mcsim.engine._blocks import Span
+from mcsim.engine._span import Span
 from mcsim.report._result import Result, load
 from mcsim.report._select import select
 from mcsim.store._draws import grid_frame

@@ -15,7 +15,7 @@ from tqdm import tqdm
 from mcsim._files import write_text
 from mcsim._messages import notice, warn
 from mcsim.catalogue._binding import Bound
-from mcsim.engine._blocks import Span
+from mcsim.engine._span import Span
 from mcsim.engine._workers import Workers
 from mcsim.measures._diagnose import diagnose
 from mcsim.measures._precision import first_total, next_total

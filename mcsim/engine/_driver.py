@@ -1,8 +1,6 @@
 """Runs stages over many replications, in Python only where compiled code cannot."""
 
 import ctypes
-import threading
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -11,12 +9,11 @@ import numpy as np
 from mcsim._errors import RunError
 from mcsim.compiler import _entry_source as layout
 from mcsim.compiler._cache import entry_point
-from mcsim.engine._stage import Buffer, Stage
+from mcsim.engine._buffer import Buffer
+from mcsim.engine._python import in_python
+from mcsim.engine._stage import Stage
 
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, *[ctypes.c_int64] * 3)
-# Catching warnings changes global state, and Python code gains nothing from threads anyway.
-_PYTHON = threading.Lock()
-_LONGEST_MESSAGE = 500
 
 
 @dataclass
@@ -55,7 +52,7 @@ def drive(stages: Sequence[Stage], series: Buffer, first: int, count: int) -> Ba
                 "A function in lane form must return UNDEFINED instead."
             )
         lanes = np.flatnonzero(stage.failed[: count - column]).tolist()
-        for lane, message in _in_python(stage, lanes, column, batch.warnings).items():
+        for lane, message in in_python(stage, lanes, column, batch.warnings).items():
             for statistic, failures in zip(statistics, batch.failures, strict=True):
                 if stage is statistic or stage.gives == "series":
                     failures.setdefault(first + column + lane, message)
@@ -64,20 +61,3 @@ def drive(stages: Sequence[Stage], series: Buffer, first: int, count: int) -> Ba
         if failures:
             values[:, np.array(list(failures)) - first] = np.nan
     return batch
-
-
-def _in_python(
-    stage: Stage, lanes: list[int], column: int, notes: dict[str, str]
-) -> dict[int, str]:
-    """Runs the lanes, and gives the messages of those that raised."""
-    messages, name = {}, stage.kernel.name
-    with _PYTHON, np.errstate(all="ignore"), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        for lane in lanes:
-            try:
-                stage.call_in_python(lane, column)
-            except Exception as error:
-                messages[lane] = f"{type(error).__name__} in {name}: {error}"[:_LONGEST_MESSAGE]
-    if caught:
-        notes.setdefault(name, f"{caught[0].category.__name__}: {caught[0].message}")
-    return messages

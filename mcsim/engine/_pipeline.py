@@ -11,8 +11,9 @@ from mcsim.catalogue._definition import Step
 from mcsim.catalogue._parameters import argument_names
 from mcsim.compiler._cache import processor
 from mcsim.compiler._fingerprint import fingerprint
+from mcsim.engine._buffer import Buffer, LaneGenerator
 from mcsim.engine._driver import Batch, drive
-from mcsim.engine._stage import FIRST, Buffer, Kernel, LaneGenerator, Stage
+from mcsim.engine._stage import FIRST, Kernel, Stage
 from mcsim.random._laws import normal
 from mcsim.random._streams import STATE_ROWS, Purpose, start_streams
 from mcsim.study._source import Source

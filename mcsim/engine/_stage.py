@@ -1,6 +1,5 @@
 """One function of a pipeline, with its arguments packed for its compiled entry point."""
 
-import ctypes
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,46 +10,11 @@ from mcsim._errors import ConfigError
 from mcsim.compiler import _entry_source as layout
 from mcsim.compiler._cache import CannotCompile, entry_point
 from mcsim.compiler._primitives import Constant
+from mcsim.engine._buffer import Buffer, LaneGenerator
 
 #: Stands for the index of the group's first replication.
 FIRST = object()
-_CACHE_LINE = 64
 _ARRAY_KINDS = {(dtype, ndim) for dtype in ("float64", "int64", "uint64") for ndim in (1, 2)}
-
-
-class Buffer:
-    """A block's memory: a row for each time and a column for each lane."""
-
-    def __init__(self, array: np.ndarray) -> None:
-        self.array = array
-        self.slots = [array.ctypes.data, len(array)]
-
-    @classmethod
-    def allocate(cls, rows: int, width: int) -> "Buffer":
-        memory = np.zeros(rows * width + _CACHE_LINE // 8)
-        start = -memory.ctypes.data % _CACHE_LINE // 8
-        return cls(memory[start : start + rows * width].reshape(rows, width))
-
-    def after(self, rows: int) -> "Buffer":
-        return Buffer(self.array[rows:])
-
-
-class LaneGenerator:
-    """A NumPy Generator that starts again on each lane's stream."""
-
-    def __init__(self, states: Buffer) -> None:
-        self.states = states
-        self.generator = np.random.Generator(np.random.SFC64(0))
-        bits = self.generator.bit_generator.ctypes
-        functions = bits.next_uint64, bits.next_uint32, bits.next_double
-        addresses = (ctypes.cast(function, ctypes.c_void_p).value for function in functions)
-        self.slots: list[Any] = [bits.state_address, *addresses, states.slots[0]]
-
-    def at(self, lane: int) -> np.random.Generator:
-        words = np.append(self.states.array[:, lane].view(np.uint64), np.uint64(1))
-        state = {"state": {"state": words}, "has_uint32": 0, "uinteger": 0}
-        self.generator.bit_generator.state = {"bit_generator": "SFC64", **state}
-        return self.generator
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from mcsim import _version
 from mcsim._errors import RunError
 from mcsim.catalogue._binding import Bound
 from mcsim.compiler._fingerprint import own_modules
-from mcsim.engine._blocks import Finished, Span
+from mcsim.engine._span import Finished, Span
 
 
 def bounds_of(blocks: Sequence[Span]) -> Iterator[Bound]:

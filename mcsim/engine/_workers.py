@@ -12,10 +12,11 @@ from joblib import delayed
 
 from mcsim._errors import RunError
 from mcsim._messages import notice
-from mcsim.engine._blocks import Cutter, Finished, Span
 from mcsim.engine._cluster import connect
+from mcsim.engine._cutter import Cutter
 from mcsim.engine._driver import driver
 from mcsim.engine._pipeline import width_for
+from mcsim.engine._span import Finished, Span
 from mcsim.engine._transport import bounds_of, pack, sending_own_code
 from mcsim.study._settings import Settings
 

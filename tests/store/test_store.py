@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 from support import WALK, cli, run
 
 import mcsim
-from mcsim.engine._blocks import Span
+from mcsim.engine._span import Span
 
 STORED = Path(__file__).with_name("stored_format_1")
 
