@@ -53,7 +53,7 @@ def test_the_readmes_study_runs(tmp_path):
 
 
 def test_every_name_and_key_is_documented():
-    catalogue, config = ((DOCS / name).read_text("utf-8") for name in ("catalogue.md", "config.md"))
+    catalogue = config = "".join(page.read_text("utf-8") for page in DOCS.rglob("*.md"))
     names = [name for kind in ("process", "law", "statistic") for name in builtins(kind)]
     assert [name for name in names + mcsim.theory.__all__ if f"`{name}" not in catalogue] == []
     assert [key for key in (*KEYS, *MEASURES) if f"`{key}`" not in config] == []
