@@ -9,19 +9,20 @@ from mcsim._errors import ConfigError
 
 #: None, a constant, or a constant and a linear trend.
 Trend = Literal["n", "c", "ct"]
+TREND_TERMS = {"n": (), "c": ("const",), "ct": ("const", "trend")}
 _COLLINEAR = 1e-10
 
 
 def design_names(trend: Trend, regressors: np.ndarray | None) -> list[str]:
     count = 0 if regressors is None else regressors.shape[1]
-    return ["const", "trend"][: ("n", "c", "ct").index(trend)] + [f"x{k + 1}" for k in range(count)]
+    return [*TREND_TERMS[trend], *(f"x{k + 1}" for k in range(count))]
 
 
 def design(n: int, trend: Trend, regressors: np.ndarray | None) -> dict[str, np.ndarray]:
     """Each term's values at t = 1, ..., n."""
     if regressors is not None and len(regressors) != n:
         raise ConfigError(f"regressors has {len(regressors)} rows, but the series has {n} values.")
-    columns = [np.ones(n), np.arange(1.0, n + 1)][: len(design_names(trend, None))]
+    columns = [np.ones(n), np.arange(1.0, n + 1)][: len(TREND_TERMS[trend])]
     columns += [] if regressors is None else list(regressors.T)
     return dict(zip(design_names(trend, regressors), columns, strict=True))
 
@@ -58,6 +59,14 @@ def independent(columns: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
 def checked_design(n: int, trend: Trend, regressors: np.ndarray | None) -> np.ndarray:
     columns = design(n, trend, regressors)
     basis = orthonormal(columns)
-    for name in [name for name in columns if name not in basis]:
-        raise ConfigError(f"the regressor {name} is a combination of the terms before it. Drop it.")
+    spanned = [name for name in columns if name not in basis]
+    if spanned:
+        raise ConfigError(
+            f"the regressor {spanned[0]} is a combination of the terms before it. Drop it."
+        )
     return stack(columns.values(), n)
+
+
+def trend_basis(n: int, trend: Trend) -> np.ndarray:
+    """Orthonormal rows that span the trend's terms."""
+    return stack(orthonormal(design(n, trend, None)).values(), n)

@@ -5,7 +5,7 @@ A table holds `count` columns end to end, the last being the dependent variable.
 
 import numpy as np
 
-from mcsim.compiler._primitives import Block, Lanes, zeros
+from mcsim.compiler._primitives import Block, Lanes, where, zeros
 from mcsim.statistics._guards import status_of, unless
 
 
@@ -34,6 +34,24 @@ def load_fixed(table: Block, fixed: np.ndarray, first: int, step: int, rows: int
     for j in range(len(fixed)):
         for i in range(rows):
             table[j * rows + i] = fixed[j, first + i * step]
+
+
+def detrended(y: Block, basis: np.ndarray) -> Block:
+    """y - sum_j (b_j'y) b_j over the orthonormal rows b_j; zeros where only rounding is left."""
+    if len(basis) == 0:
+        return y
+    rest = zeros(y, len(y))
+    copy(rest, y)
+    for j in range(len(basis)):
+        weight = 0.0
+        for t in range(len(y)):
+            weight += basis[j, t] * rest[t]
+        for t in range(len(y)):
+            rest[t] -= weight * basis[j, t]
+    sound = status_of(dot(rest, rest), dot(y, y)) == 0.0
+    for t in range(len(y)):
+        rest[t] = where(sound, rest[t], 0.0)
+    return rest
 
 
 def regress(table: Block, count: int, rows: int) -> tuple[Block, Lanes]:

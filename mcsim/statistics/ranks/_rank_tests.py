@@ -14,11 +14,11 @@ from mcsim.catalogue._decorators import define
 from mcsim.catalogue._nulls import chi_square, normal
 from mcsim.catalogue._parameters import EMPTY, Correlation, Count, Order, Vector
 from mcsim.compiler._primitives import LOST, Block, Lanes, sqrt, where
-from mcsim.statistics._design import orthonormal, stack
+from mcsim.statistics._design import Trend, orthonormal, stack, trend_basis
 from mcsim.statistics._regression import dot
 from mcsim.statistics.ranks._lags import PLAIN_LAGS, RANK_LAGS, lag_arguments
 from mcsim.statistics.ranks._ranking import RANK_SCORES, score_table
-from mcsim.theory._arma import drift, green, multiply, operators
+from mcsim.theory._arma import Coefficients, drift, green, multiply, operators
 from mcsim.theory._ranks import Scores
 
 
@@ -46,12 +46,21 @@ def _linear(y: Block, scaled: Block, extra: int, weights: np.ndarray) -> Lanes:
     return _weighted_sum(scaled, weights[0], extra)
 
 
-def _form(n: int, scores: str | None, ar0: Any, ma0: Any, extra: int, weights: np.ndarray) -> dict:
+def _form(
+    n: int,
+    scores: str | None,
+    ar0: Coefficients,
+    ma0: Coefficients,
+    trend: Trend,
+    extra: int,
+    weights: np.ndarray,
+) -> dict:
     """Arguments for a form in the first `extra` lags and in weighted sums of the later ones."""
     operators(ar0, ma0)
     return lag_arguments(n, extra + weights.shape[1]) | {
         "ar0": np.asarray(ar0, float),
         "ma0": np.asarray(ma0, float),
+        "basis": trend_basis(n, trend),
         "extra": extra,
         "weights": weights,
         "table": score_table(scores, n) if scores else None,
@@ -78,11 +87,12 @@ def _optimal(
     ma0: Vector = EMPTY,
     extra: Count = 1,
     scores: Scores = "van_der_waerden",
+    trend: Trend = "n",
 ) -> dict[str, Any]:
     if extra + len(ar0) + len(ma0) == 0:
         raise ConfigError("extra = 0 with a null of white noise leaves nothing to test.")
     weights = _fundamental_system(tuple(ar0), tuple(ma0), n - 1 - extra)
-    return _form(n, scores, ar0, ma0, extra, weights)
+    return _form(n, scores, ar0, ma0, trend, extra, weights)
 
 
 def _portmanteau(
@@ -91,8 +101,9 @@ def _portmanteau(
     ma0: Vector = EMPTY,
     lags: Order = 1,
     scores: Scores = "van_der_waerden",
+    trend: Trend = "n",
 ) -> dict[str, Any]:
-    return _form(n, scores, ar0, ma0, lags, _NO_WEIGHTS)
+    return _form(n, scores, ar0, ma0, trend, lags, _NO_WEIGHTS)
 
 
 def _one_lag(
@@ -101,8 +112,9 @@ def _one_lag(
     ma0: Vector = EMPTY,
     lag: Order = 1,
     scores: Scores = "van_der_waerden",
+    trend: Trend = "n",
 ) -> dict[str, Any]:
-    return _form(n, scores, ar0, ma0, lag - 1, np.ones((1, 1)))
+    return _form(n, scores, ar0, ma0, trend, lag - 1, np.ones((1, 1)))
 
 
 def _directed(
@@ -112,19 +124,24 @@ def _directed(
     gamma: Vector = np.array([1.0]),  # noqa: B008
     delta: Vector = EMPTY,
     scores: Scores = "van_der_waerden",
+    trend: Trend = "n",
 ) -> dict[str, Any]:
     weights = drift(ar0, ma0, gamma, delta, n - 1)
     if not weights.any():
         raise ConfigError("gamma and delta cancel or are zero, so they give no direction to test.")
-    return _form(n, scores, ar0, ma0, 0, weights[None] / math.sqrt(np.square(weights).sum()))
+    return _form(n, scores, ar0, ma0, trend, 0, weights[None] / math.sqrt(np.square(weights).sum()))
 
 
-def _coefficient(n: int, scores: str | None, rho0: Correlation = 0.0) -> dict[str, Any]:
-    return _form(n, scores, [rho0], [], 0, _fundamental_system((rho0,), (), n - 1))
+def _coefficient(
+    n: int, scores: str | None, rho0: Correlation = 0.0, trend: Trend = "n"
+) -> dict[str, Any]:
+    return _form(n, scores, [rho0], [], trend, 0, _fundamental_system((rho0,), (), n - 1))
 
 
-def _first_lag(n: int, scores: str | None, rho0: Correlation = 0.0) -> dict[str, Any]:
-    return _form(n, scores, [rho0], [], 1, _NO_WEIGHTS)
+def _first_lag(
+    n: int, scores: str | None, rho0: Correlation = 0.0, trend: Trend = "n"
+) -> dict[str, Any]:
+    return _form(n, scores, [rho0], [], trend, 1, _NO_WEIGHTS)
 
 
 def _null_process(ar0: Any = (), ma0: Any = (), rho0: float | None = None) -> dict[str, Any]:

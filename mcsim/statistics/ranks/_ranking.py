@@ -6,14 +6,17 @@ import numpy as np
 
 from mcsim.catalogue._definition import Step
 from mcsim.compiler._primitives import UNDEFINED, Block, any_lane, as_array, where
+from mcsim.statistics._regression import detrended
 from mcsim.theory._ranks import SCORES
 
 
-def _filter(y: Block, out: Block, ar0: np.ndarray, ma0: np.ndarray) -> None:
-    for t in range(len(y)):
-        total = y[t]
+def _filter(y: Block, out: Block, ar0: np.ndarray, ma0: np.ndarray, basis: np.ndarray) -> None:
+    """z_t = x_t - sum_i ar0_i x_(t-i) - sum_i ma0_i z_(t-i) from zeros; x is y less its trend."""
+    x = detrended(y, basis)
+    for t in range(len(x)):
+        total = x[t]
         for lag in range(min(len(ar0), t)):
-            total -= ar0[lag] * y[t - 1 - lag]
+            total -= ar0[lag] * x[t - 1 - lag]
         for lag in range(min(len(ma0), t)):
             total -= ma0[lag] * out[t - 1 - lag]
         out[t] = total

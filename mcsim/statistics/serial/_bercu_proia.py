@@ -10,8 +10,9 @@ from mcsim.catalogue._decorators import define
 from mcsim.catalogue._nulls import chi_square
 from mcsim.catalogue._parameters import Correlation, Probability
 from mcsim.compiler._primitives import Block, Lanes, sqrt, where, zeros
+from mcsim.statistics._design import TREND_TERMS, Trend, trend_basis
 from mcsim.statistics._guards import all_unless, if_positive, unless
-from mcsim.statistics._regression import dot
+from mcsim.statistics._regression import detrended, dot
 from mcsim.statistics.serial._residuals import (
     FIRST,
     RESIDUALS,
@@ -26,11 +27,15 @@ from mcsim.statistics.serial._residuals import (
 from mcsim.theory._ar1_ar1 import rho_limit, theta_limit, variances
 
 
-def _prepare(n: int, residuals: Lagged = "ar1") -> dict[str, Any]:
-    return model(n, residuals, "n", None)
+def _prepare(n: int, residuals: Lagged = "ar1", trend: Trend = "n") -> dict[str, Any]:
+    return model(n, residuals, trend, None) | {"basis": trend_basis(n, trend)}
 
 
-_SHARED: dict[str, Any] = {"prepare": _prepare, "uses": {"fit": RESIDUALS}, "min_length": 5}
+_SHARED: dict[str, Any] = {
+    "prepare": _prepare,
+    "uses": {"fit": RESIDUALS},
+    "min_length": lambda trend: 5 + len(TREND_TERMS[trend]),
+}
 _test = functools.partial(
     define,
     "statistic",
@@ -41,13 +46,17 @@ _test = functools.partial(
 )
 
 
-def _innovations(y: np.ndarray, total: float, product: float) -> tuple[np.ndarray, None]:
-    return y[2:] - total * y[1:-1] + product * y[:-2], None
+def _innovations(
+    y: np.ndarray, trend: Trend, total: float, product: float
+) -> tuple[np.ndarray, None]:
+    filtered = y[2:] - total * y[1:-1] + product * y[:-2]
+    basis = trend_basis(len(filtered), trend)
+    return filtered - filtered @ basis.T @ basis, None
 
 
-def _least_squares_residuals(y: np.ndarray, estimates: Mapping[str, float]) -> tuple:
+def _least_squares_residuals(y: np.ndarray, estimates: Mapping[str, float], trend: Trend) -> tuple:
     theta, rho = estimates["theta"], estimates["rho"]
-    return _innovations(y, theta + rho, rho / theta)
+    return _innovations(y, trend, theta + rho, rho / theta)
 
 
 @define(
@@ -79,9 +88,9 @@ def ar1_ar1_ls(y: Block, fit: Block, size: int, keeps_first: bool) -> Block:
     return all_unless(fit[STATUS], values)
 
 
-def _root_residuals(y: np.ndarray, estimates: Mapping[str, float]) -> tuple:
+def _root_residuals(y: np.ndarray, estimates: Mapping[str, float], trend: Trend) -> tuple:
     theta, rho = estimates["theta"], estimates["rho"]
-    return _innovations(y, theta + rho, theta * rho)
+    return _innovations(y, trend, theta + rho, theta * rho)
 
 
 @define(
@@ -114,8 +123,10 @@ def _critical(fit: Block, size: int, square: Lanes) -> Lanes:
     return if_positive(scale, size * scale * (durbin_watson_ratio(fit) - 2.0) ** 2)
 
 
-def _second_lag(y: Block) -> Lanes:
-    return dot(y[2:], y) / dot(y[:-2], y)
+def _second_lag(y: Block, basis: np.ndarray) -> Lanes:
+    """sum x_t x_(t-2) / sum x_(t-2)^2, which estimates theta^2 in the critical case."""
+    x = detrended(y, basis)
+    return dot(x[2:], x) / dot(x[:-2], x)
 
 
 def _general(fit: Block, size: int, rho0: float) -> Lanes:
@@ -141,22 +152,24 @@ def bercu_proia_rho(y: Block, fit: Block, size: int, rho0: Correlation = 0.0) ->
 
 
 @_test(hypotheses=("theta = -rho", "theta is not -rho"))
-def bercu_proia_critical(y: Block, fit: Block, size: int) -> Lanes:
+def bercu_proia_critical(y: Block, fit: Block, size: int, basis: np.ndarray) -> Lanes:
     """Durbin-Watson test of the critical case theta = -rho: Theorem 4.4."""
-    return unless(fit[STATUS], _critical(fit, size, _second_lag(y)))
+    return unless(fit[STATUS], _critical(fit, size, _second_lag(y, basis)))
 
 
-def _prepare_stages(n: int, residuals: Lagged = "ar1", first_level: Probability = 0.05) -> dict:
-    return _prepare(n, residuals) | {"threshold": float(chi_square(1).ppf(1 - first_level))}
+def _prepare_stages(
+    n: int, residuals: Lagged = "ar1", first_level: Probability = 0.05, trend: Trend = "n"
+) -> dict:
+    return _prepare(n, residuals, trend) | {"threshold": float(chi_square(1).ppf(1 - first_level))}
 
 
 @_test(prepare=_prepare_stages)
 def bercu_proia_two_stage(
-    y: Block, fit: Block, size: int, threshold: float, rho0: Correlation = 0.0
+    y: Block, fit: Block, size: int, basis: np.ndarray, threshold: float, rho0: Correlation = 0.0
 ) -> Lanes:
     """Test of rho = rho0 by Theorem 4.5 where Theorem 4.4 rejects, and else by 4.4 with rho0."""
     if rho0 == 0.0:  # The critical case would be theta = 0, which the paper excludes.
         return unless(fit[STATUS], _uncorrelated(fit, size))
-    rejected = _critical(fit, size, _second_lag(y)) > threshold
+    rejected = _critical(fit, size, _second_lag(y, basis)) > threshold
     value = where(rejected, _general(fit, size, rho0), _critical(fit, size, rho0 * rho0))
     return unless(fit[STATUS], value)

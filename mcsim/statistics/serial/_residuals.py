@@ -55,7 +55,7 @@ def _residuals(y: Block, out: Block, fixed: np.ndarray, lagged: bool, keeps_firs
     skip = int(lagged)
     rows = len(y) - skip
     errors = out[HEAD + int(keeps_first) : HEAD + int(keeps_first) + rows]
-    status, theta, levels = 0.0, 0.0, 1.0
+    status, theta, levels, start = 0.0, 0.0, 1.0, y[0]
     if len(fixed):
         table, count = out[HEAD + 1 + len(y) :], len(fixed) + skip + 1
         load_fixed(table, fixed, skip, 1, rows)
@@ -65,6 +65,7 @@ def _residuals(y: Block, out: Block, fixed: np.ndarray, lagged: bool, keeps_firs
         levels = factors[(count - 2) * (count + 1)]
         theta = factors[(count - 2) * (count + 1) + 1]
         copy(errors, column(table, count - 1, rows))
+        start = column(table, count - 2, rows)[0]  # Net of the fixed terms, like the residuals.
     else:
         if lagged:
             levels = dot(y[:rows], y)
@@ -73,7 +74,7 @@ def _residuals(y: Block, out: Block, fixed: np.ndarray, lagged: bool, keeps_firs
         for t in range(rows):
             errors[t] = y[t + skip] - theta * y[t]
     if keeps_first:
-        out[HEAD] = y[0]
+        out[HEAD] = start
     errors = out[HEAD : HEAD + int(keeps_first) + rows]
     squares = dot(errors, errors)
     out[STATUS] = unless(status, status_of(squares, levels * theta * theta * skip))
