@@ -24,6 +24,8 @@ class Shape(NamedTuple):
 
 # Every entry point's slots start with these.
 FAILED, TARGET, TARGET_SIZE, SERIES, SERIES_ROWS, SHORTEST, ARGUMENTS = range(7)
+#: A function that gives a series reads none, so this slot holds its target's columns, or 0.
+COLUMNS = SERIES
 
 # How each kind of argument is unpacked, and from how many slots. Any other kind is a literal.
 _KINDS = {
@@ -32,6 +34,7 @@ _KINDS = {
     "flag": ("{0} != 0", 1),
     "first": ("first", 0),
     "block": ("block_at({0}, {1}, {width})", 2),
+    "table": ("block_at({0}, {1}, {width})", 3),  # A block of several series.
     "rng": ("generator_at({0}, {1}, {2}, {3})", 5),
     **{
         f"{dtype}[{ndim}]": (f"carray(pointer_at({{0}}), {shape}, np.{dtype})", 1 + ndim)
@@ -77,8 +80,12 @@ def entry_source(shape: Shape) -> str:
         template, size = _KINDS.get(kind, ("", 0))
         packed = [f"slots[{slot + offset}]" for offset in range(size)]
         value = template.format(*packed, width=shape.width) or kind
-        per_lane = kind == "block" and not shape.lanes
-        lines.append(f"a{index} = by_lane({value})" if per_lane else f"a{index} = {value}")
+        per_lane = kind in ("block", "table") and not shape.lanes
+        if per_lane:
+            value = f"by_lane({value})"
+        if per_lane and kind == "table":
+            value += f".reshape(({shape.width}, {packed[1]} // {packed[2]}, {packed[2]}))"
+        lines.append(f"a{index} = {value}")
         arguments.append(f"a{index}[lane]" if per_lane else f"a{index}")
         if kind == "rng":
             restarts.append(f"restart({packed[0]}, block_at({packed[4]}, 3, {shape.width}), lane)")
@@ -92,10 +99,14 @@ def _all_lanes(shape: Shape, call: str) -> list[str]:
     if shape.gives == "nothing":
         return [call, "return 1"]
     # A recursion that overflows stays infinite or NaN, so its last value tells.
-    lines = [
-        f"whole = abs(block_at(slots[{SERIES}], slots[{SERIES_ROWS}], {shape.width})[-1]) < inf",
-        f"values = {call}",
-    ]
+    series = f"block_at(slots[{SERIES}], slots[{SERIES_ROWS}], {shape.width})"
+    lines = [f"whole = abs({series}[-1]) < inf"]
+    if shape.kinds[0] == "table":
+        lines += [
+            f"for back in range(2, slots[{ARGUMENTS + 2}] + 1):",
+            f"    whole = whole & (abs({series}[slots[{SERIES_ROWS}] - back]) < inf)",
+        ]
+    lines.append(f"values = {call}")
     for row in range(shape.outputs):
         value = f"values[{row}]" if shape.outputs > 1 else "values"
         address = f"slots[{TARGET}] + 8 * ({row} * slots[{TARGET_SIZE}] + column)"
@@ -107,17 +118,20 @@ def _each_lane(shape: Shape, call: str, restarts: list[str]) -> list[str]:
     # Only the call stands in the `try`: on Python 3.13 numba let exceptions out of a longer one.
     if shape.gives == "series":
         before = [f"out = block_at(slots[{TARGET}], slots[{TARGET_SIZE}], {shape.width})"]
-        skip, result = [], "series"
+        skip, result = [], "returned"
         after = [
-            f"if len(series) == len(out) or len(series) == slots[{SHORTEST}]:",
-            "    put_series(out, lane, series)",
+            "series = np.asarray(returned)",
+            "columns = series.shape[-1] if series.ndim == 2 else series.ndim - 1",
+            f"fits = series.size == len(out) or series.size == slots[{SHORTEST}]",
+            f"if fits and max(columns, 1) == max(slots[{COLUMNS}], 1) and series.ndim < 3:",
+            "    put_series(out, lane, series.ravel())",
             "    failed[lane] = 0",
         ]
     else:
         size = f"({shape.outputs}, slots[{TARGET_SIZE}])"
         before = [f"out = carray(pointer_at(slots[{TARGET}]), {size}, np.float64)"]
         skip = [
-            "if not all_finite(a0[lane]):",
+            "if not all_finite(a0[lane].ravel()):",
             *(f"    out[{row}, column + lane] = inf" for row in range(shape.outputs)),
             "    failed[lane] = 0",
             "    continue",

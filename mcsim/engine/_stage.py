@@ -1,5 +1,7 @@
 """One function of a pipeline, with its arguments packed for its compiled entry point."""
 
+import contextlib
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +16,7 @@ from mcsim.engine._buffer import Buffer, LaneGenerator
 
 #: Stands for the index of the group's first replication.
 FIRST = object()
+_SHAPE_TRIALS = 20
 _ARRAY_KINDS = {(dtype, ndim) for dtype in ("float64", "int64", "uint64") for ndim in (1, 2)}
 
 
@@ -58,8 +61,11 @@ class Stage:
         self.slots = np.array(slots, np.int64)
 
     def write_series_to(self, target: Buffer, shortest: int) -> None:
+        """The function may return as many steps as `target` has, or only the last `shortest`."""
         self.target = target
-        self.slots[[layout.TARGET, layout.TARGET_SIZE, layout.SHORTEST]] = *target.slots, shortest
+        self.slots[[layout.TARGET, layout.TARGET_SIZE]] = target.slots
+        self.slots[layout.COLUMNS] = target.columns or 0
+        self.slots[layout.SHORTEST] = shortest * (target.columns or 1)
 
     def write_numbers_to(self, rows: np.ndarray, series: Buffer) -> None:
         self.target = Buffer(rows)
@@ -78,10 +84,45 @@ class Stage:
         returned = self.kernel.function(**arguments)
         if returned is None:
             raise TypeError(f"{self.kernel.name} returned None")
-        values = np.asarray(returned, dtype=float).ravel()
-        if len(values) not in (len(out), self.slots[layout.SHORTEST] or len(out)):
-            raise ValueError(f"{self.kernel.name} returned {len(values)} values, not {len(out)}")
-        out[len(out) - len(values) :] = values
+        values = np.asarray(returned, dtype=float)
+        fits = values.size in (len(out), self.slots[layout.SHORTEST] or len(out))
+        if is_series and _columns(values.shape, self.target) != (self.target.columns or 1):
+            raise ValueError(
+                f"{self.kernel.name} returned shape {values.shape}, not {self.target.shape}"
+            )
+        if not fits and self.target.columns:
+            raise ValueError(
+                f"{self.kernel.name} returned shape {values.shape}, not {self.target.shape}"
+            )
+        if not fits:
+            raise ValueError(f"{self.kernel.name} returned {values.size} values, not {len(out)}")
+        out[len(out) - values.size :] = values.ravel()
+
+
+def returned_shape(kernel: Kernel, arguments: Mapping[str, Any]) -> tuple[int, ...] | None:
+    """The shape of what a NumPy function returns, or None where it raised in every trial.
+
+    Only the shapes of the Buffers matter: the trials run on made-up innovations.
+    """
+    rng = np.random.default_rng(0)
+
+    def made_up(value: Any) -> Any:
+        if isinstance(value, Buffer):
+            return rng.standard_normal(value.shape)
+        return rng if isinstance(value, LaneGenerator) else _own_copy(value, kernel)
+
+    for _ in range(_SHAPE_TRIALS):
+        with warnings.catch_warnings(action="ignore"), contextlib.suppress(Exception):
+            returned = kernel.function(**{k: made_up(v) for k, v in arguments.items()})
+            if returned is not None:
+                return np.asarray(returned, dtype=float).shape
+    return None
+
+
+def _columns(shape: tuple[int, ...], target: Buffer) -> int:
+    if target.columns is None and sum(size > 1 for size in shape) <= 1:
+        return 1  # One series may come as a row or as a column.
+    return shape[1] if len(shape) == 2 else int(len(shape) == 1)
 
 
 def _own_copy(value: Any, kernel: Kernel) -> Any:
@@ -92,14 +133,14 @@ def _own_copy(value: Any, kernel: Kernel) -> Any:
 
 def _for_lane(value: Any, lane: int) -> Any:
     if isinstance(value, Buffer):
-        return value.array[:, lane].copy()
+        return value.array[:, lane].copy().reshape(value.shape)
     return value.at(lane) if isinstance(value, LaneGenerator) else value
 
 
 def _pack(value: Any) -> tuple[str, list[int]]:
     """An argument's kind, as `entry_source` knows it, and its slots."""
     if isinstance(value, Buffer):
-        return "block", value.slots
+        return ("table", [*value.slots, value.columns]) if value.columns else ("block", value.slots)
     if value is None or isinstance(value, str | Constant):
         return repr(value), []
     if isinstance(value, bool | np.bool_):
