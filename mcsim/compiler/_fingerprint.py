@@ -35,7 +35,7 @@ def own_modules(*things: object) -> list[ModuleType]:
 def is_own(function: FunctionType, package: str) -> bool:
     """Whether a function is mcsim's, in `package` or the user's, as opposed to a library's."""
     home = _package(function.__module__)
-    return home in ("mcsim", package) or not _is_installed(function.__code__.co_filename)
+    return home in ("mcsim", package) or not is_installed(function.__code__.co_filename)
 
 
 def names_in(code: CodeType) -> Iterator[str]:
@@ -50,7 +50,7 @@ def _package(module: str | None) -> str:
     return (module or "").partition(".")[0]
 
 
-def _is_installed(file: str | None) -> bool:
+def is_installed(file: str | None) -> bool:
     if file is None or file.startswith(("<frozen", "built-in", "frozen", _STANDARD_LIBRARY)):
         return True
     return "site-packages" in file or "dist-packages" in file
@@ -147,7 +147,7 @@ class _Walk:
                     spec = importlib.util.find_spec(instruction.argval)
                 except (ImportError, ValueError):
                     continue
-                if spec and spec.origin and not _is_installed(spec.origin):
+                if spec and spec.origin and not is_installed(spec.origin):
                     self.digest.update(Path(spec.origin).read_bytes())
 
     def add_library(self, module: str | None) -> None:
@@ -159,4 +159,4 @@ class _Walk:
     def is_own_module(self, name: str) -> bool:
         if _package(name) in ("mcsim", "__main__", self.package):
             return True
-        return not _is_installed(getattr(sys.modules.get(name), "__file__", None))
+        return not is_installed(getattr(sys.modules.get(name), "__file__", None))
