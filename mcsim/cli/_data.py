@@ -1,6 +1,6 @@
 """The commands on a user's data file: test and fit."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +8,8 @@ from mcsim._errors import ConfigError, suggest
 from mcsim._messages import notice
 from mcsim.catalogue._definition import Definition
 from mcsim.catalogue._registry import find
+from mcsim.cli._parser import add_overrides
+from mcsim.cli._reading import add_reading_flags
 from mcsim.cli._values import print_json, read_pairs, split_names
 from mcsim.files._read import Data, read_series
 from mcsim.inference._apply import find_model, fit, test
@@ -25,6 +27,32 @@ _READING = (
     "date_order",
     "encoding",
 )
+
+
+def _shared_flags(parser: ArgumentParser) -> None:
+    add_reading_flags(parser)
+    add_overrides(parser, "options of the statistic, as `mcsim list` shows them")
+    add = parser.add_argument
+    add("--regressors", action="append", default=[], metavar="NAME[:TRANSFORM][:lagK],...")
+    add("--control", metavar="NAME", help="the column of the control, for tracking statistics")
+    add("--code", action="append", metavar="FILE", help="a Python file with your own statistic")
+    add("--format", choices=("text", "json"), default="text")
+
+
+def test_flags(parser: ArgumentParser) -> None:
+    parser.epilog = "example: mcsim test gdp.csv --statistic lm --transform log"
+    _shared_flags(parser)
+    add = parser.add_argument
+    add("--statistic", action="append", required=True, metavar="NAME,...")
+    add("--monte-carlo", type=int, metavar="B", help="simulate the p-value B times")
+    add("--null", metavar="PROCESS", help='as in "{name:ar1_ar1,theta:0.5}"')
+    add("--seed", type=int, default=1)
+
+
+def fit_flags(parser: ArgumentParser) -> None:
+    parser.epilog = "example: mcsim fit rate.csv --model dar"
+    _shared_flags(parser)
+    parser.add_argument("--model", required=True, metavar="NAME")
 
 
 def _read(arguments: Namespace, definitions: list[Definition]) -> tuple[Data, list[dict[str, Any]]]:

@@ -4,7 +4,7 @@ import inspect
 import json
 import shutil
 import textwrap
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
 
 from mcsim._errors import ConfigError, suggest
@@ -39,6 +39,11 @@ def _in_full(definition: Definition) -> str:
     heading = f"{definition.name} ({definition.kind})\n{text}"
     entries = {_setting(each): [each.allowed] for each in definition.listed}
     return _section(heading, entries) if entries else heading
+
+
+def list_flags(parser: ArgumentParser) -> None:
+    parser.epilog = "example: mcsim list lm"
+    parser.add_argument("name", nargs="?", metavar="NAME", help="one to show in full")
 
 
 def list_command(arguments: Namespace) -> None:

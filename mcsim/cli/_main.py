@@ -1,7 +1,6 @@
 """The entry point: picks the command, and turns errors into one message and an exit code."""
 
 import gc
-import importlib
 import io
 import os
 import signal
@@ -16,30 +15,16 @@ from mcsim._errors import McsimError, McsimWarning
 from mcsim._messages import notice
 from mcsim.cli._parser import build_parser
 
-_HOMES = {"list": "_listing", "test": "_data", "fit": "_data"}
 _INTERRUPTED = "Stopped. Finished blocks are kept: the same command goes on from them."
 _GRACE_SECONDS = 1.2
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = build_parser()
-    # argparse cannot take overrides on both sides of a flag.
-    arguments, rest = parser.parse_known_args(argv)
-    if rest and (not hasattr(arguments, "overrides") or any(each.startswith("-") for each in rest)):
-        parser.error(f"unrecognized arguments: {' '.join(rest)}")
-    if rest:
-        arguments.overrides += rest
-    if arguments.command is None:
-        parser.print_help()
-        return 0
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
         with _plain_warnings(), _prompt_interrupt():
-            module = importlib.import_module(
-                f"mcsim.cli.{_HOMES.get(arguments.command, '_studies')}"
-            )
-            getattr(module, f"{arguments.command.replace('-', '_')}_command")(arguments)
+            _dispatch(sys.argv[1:] if argv is None else argv)
             sys.stdout.flush()
     except McsimError as error:
         print(f"mcsim: error: {error}", file=sys.stderr)
@@ -55,6 +40,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     return 0
+
+
+def _dispatch(words: Sequence[str]) -> None:
+    parser = build_parser(words)
+    # argparse cannot take overrides on both sides of a flag.
+    arguments, rest = parser.parse_known_args(words)
+    if rest and (not hasattr(arguments, "overrides") or any(each.startswith("-") for each in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:
+        arguments.overrides += rest
+    if arguments.command is None:
+        parser.print_help()
+    else:
+        arguments.handler(arguments)
 
 
 @contextmanager

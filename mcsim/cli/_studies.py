@@ -1,24 +1,27 @@
-"""The commands on studies: run, reproduce, critical-values, report and replay."""
+"""`mcsim run`."""
 
-from argparse import Namespace
+from argparse import SUPPRESS, ArgumentParser, Namespace
 
-from mcsim._errors import ConfigError
 from mcsim._messages import notice
 from mcsim._plan import plan_study
-from mcsim._replay import replay
-from mcsim._run import RUNS, default_folder, run_study
-from mcsim._tabulate import read_tabulation, tabulate
-from mcsim.catalogue._nulls import USUAL_LEVELS
-from mcsim.catalogue._surface import FILE_NAME, Surface
-from mcsim.cli._values import print_json, read_pairs, split_names
-from mcsim.papers._reproduce import reproduce_in
-from mcsim.report._result import load
-from mcsim.report._surface_tables import rows_at, surface_tables
+from mcsim._run import default_folder, run_study
+from mcsim.cli._parser import add_dry_run, add_overrides
 from mcsim.store._format import SUMMARY
-from mcsim.study._cell import describe
 from mcsim.study._config import load_config
 from mcsim.study._study import read_study
 from mcsim.study._yaml import config_text
+
+
+def run_flags(parser: ArgumentParser) -> None:
+    parser.epilog = "example: mcsim run ling/table3 seed=2 output=my_run"
+    parser.add_argument("study", metavar="STUDY", help="a shipped name or a YAML file")
+    add_overrides(parser, "overrides in Hydra's syntax")
+    add_dry_run(parser)
+    parser.add_argument(
+        "--cfg", nargs="?", const="job", choices=("job",), help="print the resolved config"
+    )
+    # Hydra users type these from habit. A sweep needs no flag, and --cfg always resolves.
+    parser.add_argument("-m", "--multirun", "--resolve", action="store_true", help=SUPPRESS)
 
 
 def run_command(arguments: Namespace) -> None:
@@ -31,54 +34,3 @@ def run_command(arguments: Namespace) -> None:
         folder = default_folder(study)
         print(run_study(study, folder))
         notice(f"Saved {folder / SUMMARY}")
-
-
-def reproduce_command(arguments: Namespace) -> None:
-    reproduction = reproduce_in(RUNS / "reproduce", arguments.overrides, {})
-    notice(f"Saved comparison.parquet and report.html in {reproduction.output}")
-    print(reproduction)
-
-
-def critical_values_command(arguments: Namespace) -> None:
-    tabulation = read_tabulation(arguments.statistic, arguments.overrides, {})
-    folder = default_folder(tabulation.study)
-    if arguments.dry_run:
-        print(plan_study(tabulation.study, folder))
-        return
-    surface = tabulate(tabulation, folder)
-    print(*surface_tables(surface, tabulation.levels), sep="\n\n")
-    notice(f"Saved {folder / FILE_NAME}")
-
-
-def report_command(arguments: Namespace) -> None:
-    result = load(arguments.folder)
-    options = {
-        "rows": arguments.rows and split_names([arguments.rows]),
-        "columns": arguments.columns and split_names([arguments.columns]),
-        "where": read_pairs(arguments.where),
-        "digits": arguments.digits,
-        "errors": not arguments.no_errors,
-    }
-    if result.output and (result.output / FILE_NAME).exists():
-        # A tabulation holds hundreds of quantiles, of which a table wants the critical values.
-        usual = rows_at(Surface.load(result.output), USUAL_LEVELS)["probability"].tolist()
-        options["where"] = ({"level": usual} if usual else {}) | options["where"]
-        if not arguments.rows and not arguments.columns:
-            options["columns"] = ["level"]
-    print(getattr(result.table(**options), f"to_{arguments.format or 'text'}")().rstrip("\n"))
-    if arguments.output or not arguments.format:
-        notice(f"Saved {result.report(arguments.output, **options)} with its tables and plots")
-
-
-def replay_command(arguments: Namespace) -> None:
-    cell = read_pairs(arguments.overrides)
-    if "replication" in cell and arguments.replication:
-        raise ConfigError("The replication is given twice.")
-    found = replay(arguments.folder, cell.pop("replication", arguments.replication), **cell)
-    if arguments.format == "json":
-        print_json(vars(found))
-        return
-    print(f"Replication {found.replication} of {describe(found.cell)}")
-    for label, value in found.statistics.items():
-        print(f"{label} = {value!r}  {found.failures.get(label, '')}".rstrip())
-    print("series:", *map(repr, found.series.tolist()), sep="\n")
