@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mcsim.catalogue._binding import Bound
 from mcsim.engine._driver import Batch
@@ -27,6 +27,19 @@ class Span:
     @property
     def outputs(self) -> int:
         return sum(len(statistic.outputs) for statistic in self.statistics.values())
+
+    @property
+    def reduces(self) -> bool:
+        """Whether `run` returns tallies, whose size does not grow with the count."""
+        return False
+
+    @property
+    def values_returned(self) -> int:
+        """About how many numbers `run` returns."""
+        return self.count * self.outputs
+
+    def cut(self, first: int, count: int) -> "Span":
+        return replace(self, first=first, count=count)
 
     def pipeline(self) -> Pipeline:
         return Pipeline.simulating(self.source, list(self.statistics.values()))
