@@ -1,15 +1,72 @@
 """Progress notes and warnings, both for standard error."""
 
+import contextlib
+import math
+import shutil
 import sys
+import textwrap
+import time
 import warnings
+from collections.abc import Iterator
 
 from mcsim._errors import McsimWarning
+
+#: The width of output that goes to a file or a pipe, unless COLUMNS says otherwise.
+PIPED_WIDTH = 160
+# A compilation that starts this long after the last is news again, as in a notebook's next cell.
+_PAUSE_SECONDS = 60.0
+
+
+def terminal_width() -> int:
+    return max(shutil.get_terminal_size((PIPED_WIDTH, 0)).columns, 20)
+
+
+def wrap(text: str, width: int | None = None, indent: str = "") -> str:
+    """The text in lines that fit the terminal. No word or path is broken, even at a hyphen."""
+    return textwrap.fill(
+        text,
+        width or terminal_width(),
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
 
 
 def notice(text: str) -> None:
     from tqdm import tqdm
 
+    if sys.stderr.isatty():  # A log keeps one message a line.
+        text = "\n".join(wrap(line, indent="  ") for line in text.splitlines())
     tqdm.write(text, file=sys.stderr)  # Keeps clear of a progress bar.
+
+
+class _CompileLine:
+    """The one line that all compilations share."""
+
+    def __init__(self) -> None:
+        self._last_ended = -math.inf
+
+    @contextlib.contextmanager
+    def __call__(self, name: str) -> Iterator[None]:
+        """A terminal shows the name while it compiles. A log gets one line for the whole batch."""
+        from tqdm import tqdm
+
+        line = ""
+        if sys.stderr.isatty():
+            line = f"Compiling {name} (first use only)"[: terminal_width() - 1]
+            tqdm.write(line, file=sys.stderr, end="\r")
+        elif time.monotonic() - self._last_ended > _PAUSE_SECONDS:
+            notice(f"Compiling {name} and whatever else is new (first use only)")
+        sys.stderr.flush()
+        try:
+            yield
+        finally:
+            self._last_ended = time.monotonic()
+            if line:
+                tqdm.write(" " * len(line), file=sys.stderr, end="\r")
+
+
+compiling = _CompileLine()
 
 
 def warn(text: str) -> None:
