@@ -35,6 +35,11 @@ class Purpose(IntEnum):
     PROCESS_RNG = 2
     STATISTIC_NORMALS = 3
     STATISTIC_RNG = 4
+    RESAMPLING = 5
+
+    def of_column(self, column: int) -> int:
+        """Each column of shocks has its own stream, and the first that of a single series."""
+        return self + (column << 8)
 
 
 STATE_ROWS = 3
@@ -71,6 +76,24 @@ def start_streams(out: Block, first: int, key: np.ndarray, purpose: int) -> None
     index = to_bits(out[0])
     zero = index ^ index
     a, b, c, _ = threefry((index, zero + purpose, zero, zero), key)
+    out[0], out[1], out[2] = from_bits(a), from_bits(b), from_bits(c)
+
+
+def next_resample_streams(
+    out: Block, turn: Block, first: int, key: np.ndarray, purpose: int, resamples: int
+) -> None:
+    """As `start_streams`, for each replication's next resample.
+
+    The resample's number, from 1, is the counter's third word. `turn` holds it between calls,
+    and goes back to 1 after `resamples`.
+    """
+    turn[0] = where(turn[0] < resamples, turn[0] + 1.0, 1.0)
+    indices = as_array(out)[0].view(np.int64)
+    for lane in range(len(indices)):
+        indices[lane] = first + lane
+    index = to_bits(out[0])
+    zero = index ^ index
+    a, b, c, _ = threefry((index, zero + purpose, to_bits(turn[0]), zero), key)
     out[0], out[1], out[2] = from_bits(a), from_bits(b), from_bits(c)
 
 

@@ -3,16 +3,54 @@
 import functools
 import hashlib
 import json
+import math
 import struct
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
+from mcsim._errors import ConfigError
 from mcsim.catalogue._binding import Bound
+from mcsim.catalogue._parameters import REQUIRED, Parameter, above, between, within
 from mcsim.compiler._cache import toolchain
 from mcsim.compiler._fingerprint import fingerprint
 from mcsim.random._laws import normal
 from mcsim.random._streams import start_streams
+from mcsim.study._shape import MOST_COLUMNS, returned_columns
+
+#: The keys that give any process a break in variance.
+BREAK_KEYS = {
+    "break_at": Parameter("break_at", REQUIRED, "float", (between(0, 1),)),
+    "break_sd": Parameter("break_sd", REQUIRED, "float", (above(0),)),
+}
+_SHOCKS = Parameter("shocks", REQUIRED, "int", (within(1, MOST_COLUMNS),))
+_MOST_VALUES = 3 * 10**7
+
+
+class VarianceBreak(NamedTuple):
+    """The shocks after observation floor(`at` n) are multiplied by `sd`."""
+
+    at: float
+    sd: float
+
+    def steps_after(self, n: int) -> int:
+        return n - math.floor(self.at * n + 1e-9)  # 0.29 * 100 falls just short of 29.
+
+
+def read_break(given: Mapping[str, object], places: Mapping[str, str]) -> VarianceBreak | None:
+    """From the values of `BREAK_KEYS`. `places` says where in a config each came from."""
+    values = {
+        name: parameter.check(given[name], places.get(name, f"process.{name}"))
+        for name, parameter in BREAK_KEYS.items()
+        if given.get(name) is not None
+    }
+    if len(values) == 1:
+        raise ConfigError(
+            "process: a break in variance needs both break_at, the share of the sample before it, "
+            "and break_sd, the standard deviation after it over that before."
+        )
+    return VarianceBreak(*values.values()) if values and values["break_sd"] != 1 else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +60,7 @@ class Source:
     seed: int
     #: Whether all cells draw from the same streams.
     common: bool
+    variance_break: VarianceBreak | None = None
 
     @property
     def burn_in(self) -> int:
@@ -29,13 +68,47 @@ class Source:
 
     @cached_property
     def length(self) -> int:
-        """How many values the statistics see."""
+        """How many steps the statistics see."""
         return self.process.n + self.process.hook(self.process.definition.presample)
+
+    @cached_property
+    def shocks(self) -> int | None:
+        """The columns of the noise, or None where it is one series."""
+        process, declared = self.process, self.process.definition.shocks
+        if declared is None:
+            return None
+        if isinstance(declared, str):
+            return _SHOCKS.check(process.values[declared], f"process.{declared}")
+        return _SHOCKS.check(process.hook(declared), f"{process.name}: the number of shocks")
+
+    @cached_property
+    def columns(self) -> int | None:
+        """The k of a process that returns shape (n, k), or None where it returns (n,)."""
+        self._check_size(self.shocks)
+        if self.process.definition.lanes:
+            return self.shocks
+        columns = returned_columns(self.process, self.shocks, self.burn_in)
+        self._check_size(columns)
+        return columns
+
+    @property
+    def values(self) -> int:
+        """The size of one replication's largest array."""
+        return (self.burn_in + self.length) * max(self.shocks or 1, self.columns or 1)
+
+    def _check_size(self, columns: int | None) -> None:
+        steps = self.burn_in + self.length
+        if columns and steps * columns > _MOST_VALUES:
+            raise ConfigError(
+                f"process: {columns} series of {steps:,} steps are too many. One replication may "
+                f"hold {_MOST_VALUES:,} values."
+            )
 
     @cached_property
     def parameters(self) -> list:
         process, law = self.process, self.law
-        return [process.name, process.changed, law.name, law.changed, process.n]
+        shared = [process.name, process.changed, law.name, law.changed, process.n]
+        return [*shared, *(self.variance_break or ())]
 
     @cached_property
     def key(self) -> tuple[int, ...]:
@@ -44,10 +117,13 @@ class Source:
     @cached_property
     def identity(self) -> str:
         """A digest of everything that the series depend on, code included."""
-        return fingerprint(self.key, self.process.identity, self.law.identity, _engine_code())
+        parts = [self.key, self.process.identity, self.law.identity, _engine_code()]
+        if self.shocks or self.variance_break:
+            parts += [self.shocks, self.variance_break]
+        return fingerprint(*parts)
 
 
-def stream_key(*parts: Any) -> tuple[int, ...]:
+def stream_key(*parts: object) -> tuple[int, ...]:
     """Threefry's four key words. Stored results depend on this: it must never change."""
     text = json.dumps(_as_floats(parts[1:]), sort_keys=True, default=str)
     return struct.unpack(
@@ -55,7 +131,7 @@ def stream_key(*parts: Any) -> tuple[int, ...]:
     )
 
 
-def _as_floats(value: Any) -> Any:
+def _as_floats(value: object) -> object:
     if isinstance(value, dict):
         return {key: _as_floats(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
