@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from mcsim._replay import replay
     from mcsim._run import run
     from mcsim._tabulate import critical_values
-    from mcsim.catalogue._decorators import estimator, law, process, statistic
+    from mcsim.catalogue._decorators import bootstrap, estimator, interval, law, process, statistic
     from mcsim.catalogue._surface import Surface
     from mcsim.files._read import read_series
     from mcsim.inference._apply import fit, test
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "Result": "report._result",
     "Surface": "catalogue._surface",
+    "bootstrap": "catalogue._decorators",
+    "interval": "catalogue._decorators",
     "critical_values": "_tabulate",
     "estimator": "catalogue._decorators",
     "fit": "inference._apply",
@@ -49,9 +51,11 @@ __all__ = [
     "StoreError",
     "Surface",
     "__version__",
+    "bootstrap",
     "critical_values",
     "estimator",
     "fit",
+    "interval",
     "lanes",
     "law",
     "load",

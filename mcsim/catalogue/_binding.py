@@ -1,20 +1,40 @@
 """A definition with values for its parameters."""
 
+import contextlib
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from mcsim._errors import ConfigError, McsimError, suggest
-from mcsim.catalogue._definition import Definition
-from mcsim.catalogue._nulls import Null, make_null
-from mcsim.catalogue._parameters import REQUIRED, Parameter, Probability, evaluate, plain
+from mcsim.catalogue._definition import Assumption, Definition, Tail
+from mcsim.catalogue._nulls import SIMULATED, Null, make_null
+from mcsim.catalogue._parameters import REQUIRED, Parameter, Probability, evaluate, plain, within
 from mcsim.catalogue._surface import Surface
 from mcsim.compiler._fingerprint import fingerprint
 
 LEVEL = Parameter("level", REQUIRED, "float", Probability.__metadata__)  # type: ignore[attr-defined]
 NUMBER = Parameter("number", REQUIRED, "float")
+MOST_COLUMNS = 1000
+_SHOCKS = Parameter("shocks", None, "int", (within(1, MOST_COLUMNS),))
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    """How a test is bootstrapped."""
+
+    #: Its `n` is the length of what it resamples: one less than the series' with `differences`.
+    scheme: "Bound"
+    #: The resamples of each series, or "warp" for one, pooled over the cell's replications.
+    draws: int | Literal["warp"]
+    #: Whether the changes are resampled and added up, which imposes a unit root.
+    differences: bool
+
+    @property
+    def identity(self) -> str:
+        return fingerprint(self.scheme.identity, self.draws, self.differences)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +46,13 @@ class Bound:
     #: Digests of the function, and of all the code that shapes its values.
     kernel: str
     code: str
+    #: False where the function must run as plain Python.
+    compile: bool = True
+    #: The column or columns of the series that a statistic is given, counted from 0.
+    column: int | tuple[int, ...] | None = None
+    #: How many columns a statistic sees, after `column`. None is a series of one dimension.
+    columns: int | None = None
+    bootstrap: Bootstrap | None = None
 
     @property
     def name(self) -> str:
@@ -33,7 +60,7 @@ class Bound:
 
     @property
     def values(self) -> dict[str, Any]:
-        return {"n": self.n, **self.options, **self.definition.fixed}
+        return {"n": self.n, "columns": self.columns or 1, **self.options, **self.definition.fixed}
 
     def arguments(self) -> dict[str, Any]:
         """The values with all that `prepare` adds. Not kept: tables can be as long as a series."""
@@ -58,28 +85,96 @@ class Bound:
 
     @cached_property
     def identity(self) -> str:
-        return fingerprint(self.code, self.n, sorted(self.options.items()))
+        extras: list[object] = []
+        if not self.compile:
+            extras.append("plain Python")  # Its last bits may differ.
+        if self.column is not None:
+            extras.append(("column", self.column))
+        if self.bootstrap is not None:
+            extras.append(("bootstrap", self.bootstrap.identity, self.tails))
+        return fingerprint(self.code, self.n, sorted(self.options.items()), *extras)
 
     @cached_property
     def signature(self) -> tuple:
         """Equal where the same compiled kernel is likely to serve."""
         kinds = (v if isinstance(v, str) else type(v) for v in self.options.values())
-        return self.code, *kinds
+        scheme = self.bootstrap and self.bootstrap.scheme.signature
+        return self.code, self.compile, self.columns, scheme, *kinds
 
     @cached_property
     def outputs(self) -> tuple[str, ...]:
         return tuple(self.hook(self.definition.outputs))
 
+    @property
+    def rows(self) -> int:
+        """The numbers stored for each replication.
+
+        After the outputs, a bootstrap stores their p-values and their counts of undefined
+        resamples, or under `warp` their one resampled value.
+        """
+        if self.bootstrap is None:
+            return len(self.outputs)
+        return len(self.outputs) * (2 if self.bootstrap.draws == "warp" else 3)
+
+    @cached_property
+    def shocks(self) -> int | None:
+        """The columns of a process's noise. None is noise of one dimension."""
+        return _SHOCKS.check(self.hook(self.definition.shocks), f"{self.name}: shocks")
+
+    @property
+    def tails(self) -> tuple[Tail, ...]:
+        """For each output, where it would reject, also for those that are not tests."""
+        return tuple(self.tests.get(name, self.definition.tail or "right") for name in self.outputs)
+
+    @cached_property
+    def tests(self) -> dict[str, Tail]:
+        """Where each output that is a test rejects."""
+        if self.definition.tail is None:
+            return {}
+        # A table that stops short of this n says nothing against other critical values.
+        with contextlib.suppress(McsimError), warnings.catch_warnings(action="ignore"):
+            nulls = self._rules(self.definition.null, self.arguments())
+            return {output: null.tail for output, null in nulls.items()}
+        return {self.outputs[0]: self.definition.tail}
+
+    @property
+    def assumptions(self) -> list[Assumption]:
+        stated = self.hook(self.definition.assumptions)
+        return [Assumption(each) if isinstance(each, str) else each for each in stated]
+
     def nulls(self, arguments: Mapping[str, Any], choice: Any = None) -> dict[str, Null]:
         """The rule of each output that is a test. `choice` is a config's `critical_values`."""
-        tail = self.definition.tail
-        if tail is None:
+        if self.definition.tail is None:
             if choice is not None:
-                raise ConfigError(f"{self.name} is an estimator, so it has no critical_values.")
+                raise ConfigError(
+                    f"{self.name} is {self.definition.noun}, so it has no critical_values."
+                )
             return {}
+        if self.bootstrap is not None:
+            if choice is not None:
+                raise ConfigError(
+                    f"{self.name} has both bootstrap and critical_values. The bootstrap gives its "
+                    "own critical values, so drop one, or list the test twice."
+                )
+            return {name: Null(tail, drawn="bootstrap") for name, tail in self.tests.items()}
+        if isinstance(choice, str) and choice == SIMULATED:
+            return {name: Null(tail, drawn="simulated") for name, tail in self.tests.items()}
         source = self.definition.null if choice is None else self._chosen_null(choice)
+        return self._rules(source, arguments)
+
+    def _rules(self, source: Any, arguments: Mapping[str, Any]) -> dict[str, Null]:
+        tail = self.definition.tail or "right"
         sources = self.hook(source, arguments)
-        sources = sources if isinstance(sources, dict) else {self.outputs[0]: sources}
+        if not isinstance(sources, dict):
+            tests = [name for name in self.outputs if name not in self.definition.extras]
+            # Critical values that a config gives are those of the first output.
+            sources = dict.fromkeys(tests if source is self.definition.null else tests[:1], sources)
+        for output in sources:
+            if output not in self.outputs:
+                raise ConfigError(
+                    f"{self.name}: null names {output!r}, which is not an output. "
+                    + suggest(output, self.outputs)
+                )
         return {
             output: self.hook(lambda source=source: make_null(source, tail, self.n))
             for output, source in sources.items()
@@ -98,7 +193,7 @@ class Bound:
         if isinstance(choice, str | Path) and Path(choice).exists():
             choice = Surface.load(choice)
         if not isinstance(choice, Surface):
-            forms = [*named, "the path of a saved surface", "{level: critical value}"]
+            forms = [*named, SIMULATED, "the path of a saved surface", "{level: critical value}"]
             raise ConfigError(f"{key} = {choice!r} is not known. {suggest(choice, forms)}")
         if (choice.statistic, dict(choice.options)) != (self.name, self.changed):
             raise ConfigError(
@@ -122,6 +217,8 @@ def bind(
     n: int,
     fingerprints: tuple[str, str] | None = None,
     keys: Mapping[str, str] | None = None,
+    *,
+    compile: bool = True,
 ) -> Bound:
     """Checks `given` and fills in the defaults. `keys` says where in a config a value came from."""
     parameters = definition.parameters
@@ -142,7 +239,8 @@ def bind(
             raise ConfigError(f"{key(name)} is missing: {definition.name} needs it.")
         is_foreign_default = name not in given and parameter.kind == "any"
         options[name] = value if is_foreign_default else parameter.check(value, key(name))
-    return Bound(definition, options, n, *(fingerprints or definition.fingerprints()))
+    kernel, code = fingerprints or definition.fingerprints()
+    return Bound(definition, options, n, kernel, code, compile or definition.lanes)
 
 
 def check_length(statistic: Bound) -> int | None:

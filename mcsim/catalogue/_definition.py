@@ -6,14 +6,26 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
+import numpy as np
+
 from mcsim.catalogue._parameters import REQUIRED, Parameter, argument_names, read_parameters
 from mcsim.compiler._fingerprint import fingerprint
 
-Kind = Literal["process", "law", "statistic"]
+Kind = Literal["process", "law", "statistic", "bootstrap"]
 Tail = Literal["right", "left", "both"]
+Columns = Literal["one", "several", "any"]
 
 #: Arguments that the engine supplies by name.
 SUPPLIED = frozenset({"n", "rng", "normals", "out"})
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """Something that a test's p-value takes for granted."""
+
+    text: str
+    #: From a user's series and the test's options: a warning with its remedy, or None.
+    check: Callable[[np.ndarray, Mapping[str, Any]], str | None] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +54,8 @@ class Definition:
     lanes: bool = False
     builtin: bool = False
     description: str = ""
+    #: Its name in tables and figures, as plain text.
+    display: str = ""
     #: Checks options together and returns more arguments for the function, such as tables.
     prepare: Callable | None = None
     #: Arguments that are set here, so that one kernel can serve several names.
@@ -50,6 +64,8 @@ class Definition:
     channels: tuple[str, ...] = ()
 
     # Processes
+    #: How many innovations each step takes. None is one, and then the noise has one dimension.
+    shocks: Any = None
     #: How many values before the first observation the statistics see.
     presample: Any = 0
     #: Values for the options that statistics list in `inherits`.
@@ -58,6 +74,12 @@ class Definition:
     # Statistics
     #: "" is the statistic itself, and "x_se" (or "se") the standard error of "x" (or "").
     outputs: Any = ("",)
+    #: Outputs of a test that are only reported, such as a chosen lag.
+    extras: tuple[str, ...] = ()
+    #: How many series it takes.
+    columns: Columns = "one"
+    #: Whether its outputs are the ends of an interval.
+    interval: bool = False
     #: None for an estimator.
     tail: Tail | None = None
     null: Any = None
@@ -65,6 +87,8 @@ class Definition:
     critical_values: Mapping[str, Any] = field(default_factory=dict)
     #: The null and the alternative in words.
     hypotheses: Any = None
+    #: What the p-value takes for granted: texts or Assumptions.
+    assumptions: Any = ()
     #: A process under the null, for Monte Carlo p-values and critical values.
     null_process: Any = None
     #: For each output, a process parameter's name or a function of the process's parameters.
@@ -108,6 +132,15 @@ class Definition:
         return {name: parameter for name, parameter in found.items() if name not in taken}
 
     @property
+    def noun(self) -> str:
+        """What it is, with the article, for messages."""
+        if self.kind != "statistic":
+            return f"a {self.kind}"
+        if self.interval:
+            return "an interval"
+        return "an estimator" if self.tail is None else "a test"
+
+    @property
     def listed(self) -> list[Parameter]:
         """The parameters that users set. The others come from the process."""
         return [each for name, each in self.parameters.items() if not name.startswith("_")]
@@ -127,7 +160,8 @@ class Definition:
 
     def _fingerprints(self) -> tuple[str, str]:
         kernel = fingerprint(self.function)
-        hooks = fingerprint(self.prepare, self.presample, dict(self.fixed))
+        shocks = [] if self.shocks is None else [self.shocks]
+        hooks = fingerprint(self.prepare, self.presample, dict(self.fixed), *shocks)
         return kernel, fingerprint(kernel, hooks, [step.code for step in self.steps])
 
     def __reduce_ex__(self, protocol: Any) -> Any:

@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import scipy
@@ -13,6 +13,7 @@ from mcsim._errors import ConfigError
 from mcsim.catalogue._definition import Tail
 
 P_VALUE = "p_value"
+SIMULATED = "simulated"
 #: The levels whose critical values are shown unless others are asked for.
 USUAL_LEVELS = (0.01, 0.05, 0.1)
 
@@ -83,13 +84,21 @@ class Null:
     distribution: Any = None
     #: Critical values by level, in place of a distribution.
     table: Mapping[float, float] | None = None
+    #: Where draws give the critical values: those of the null process, or of a bootstrap.
+    drawn: Literal["simulated", "bootstrap"] | None = None
 
     @property
     def known(self) -> bool:
-        return self.distribution is not None or self.table is not None
+        return self.distribution is not None or self.table is not None or self.drawn is not None
+
+    @property
+    def is_p_value(self) -> bool:
+        return self.distribution is _UNIFORM
 
     @property
     def name(self) -> str:
+        if self.drawn:
+            return self.drawn
         frozen = getattr(self.distribution, "dist", None)
         if frozen is not None:
             return f"{frozen.name}({', '.join(map(str, self.distribution.args))})"
@@ -130,11 +139,13 @@ def make_null(source: Any, tail: Tail, length: int) -> Null:
         return source or Null(tail)
     if isinstance(source, str) and source == P_VALUE:
         return Null("left", _UNIFORM)
+    if isinstance(source, str) and source == SIMULATED:
+        return Null(tail, drawn="simulated")
     if hasattr(source, "_for_length"):
         source = source._for_length(length)
     if not all(hasattr(source, method) for method in ("cdf", "sf", "ppf")):
         raise ConfigError(
             f"null = {source!r} is not allowed: it must be a frozen SciPy distribution, "
-            f"a Surface or '{P_VALUE}'."
+            f"a Surface, '{P_VALUE}' or '{SIMULATED}'."
         )
     return Null(tail, source)

@@ -5,7 +5,7 @@ import math
 import numbers
 import typing
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal
 
@@ -49,6 +49,8 @@ Vector = Annotated[np.ndarray, "vector"]
 EMPTY = np.zeros(0)
 #: One row for each observation and one column for each variable.
 Matrix = Annotated[np.ndarray, "matrix"]
+#: One square table for each lag. A single table counts as one lag.
+Matrices = Annotated[np.ndarray, "matrices"]
 
 _WORDS = {
     "float": "a number",
@@ -57,6 +59,7 @@ _WORDS = {
     "str": "text",
     "vector": "a list of numbers",
     "matrix": "a table of numbers with one row for each observation",
+    "matrices": "a list of tables of numbers, one for each lag",
     "any": "a number, a list of numbers, true, false or text",
 }
 
@@ -67,18 +70,23 @@ class Parameter:
     default: Any
     kind: str
     rules: tuple[Rule, ...] = ()
+    #: Beside a kind other than "any", the words that may stand in place of such a value.
     choices: tuple = ()
 
     @property
     def allowed(self) -> str:
-        if self.choices:
-            return "one of " + ", ".join(map(str, self.choices))
-        return ", ".join([_WORDS[self.kind], *(rule.text for rule in self.rules)])
+        words = "one of " + ", ".join(map(str, self.choices))
+        if self.choices and self.kind == "any":
+            return words
+        values = ", ".join([_WORDS[self.kind], *(rule.text for rule in self.rules)])
+        return f"{values}, or {words}" if self.choices else values
 
     def check(self, value: Any, key: str) -> Any:
         """The value in its canonical type. `key` names it in the error."""
         if value is None and (self.default is None or self.default is EMPTY):
             return self.default
+        if isinstance(value, str) and value in self.choices:
+            return value
         try:
             converted = self._convert(value)
             if all(rule.holds(converted) for rule in self.rules):
@@ -88,7 +96,7 @@ class Parameter:
         raise ConfigError(f"{key} = {brief(value)} is not allowed: it must be {self.allowed}.")
 
     def _convert(self, value: Any) -> Any:
-        if self.choices:
+        if self.choices and self.kind == "any":
             return self.choices[self.choices.index(None if isinstance(value, bool) else value)]
         return _CONVERTERS[self.kind if self.kind != "any" else _kind_of(value, "int")](value)
 
@@ -123,7 +131,8 @@ def _array(value: Any, ndim: int) -> np.ndarray:
     if np.asarray(value).dtype.kind not in "iuf" or np.ndim(value) < ndim - 1:
         raise TypeError
     array = np.array(value, dtype=float, ndmin=1, order="C") + 0.0
-    array = array[:, None] if array.ndim < ndim else array
+    if array.ndim < ndim:
+        array = array[:, None] if ndim == 2 else array[None]
     if array.ndim != ndim or not np.isfinite(array).all():
         raise ValueError
     array.flags.writeable = False
@@ -137,6 +146,7 @@ _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "str": _exactly(str),
     "vector": lambda value: _array(value, 1),
     "matrix": lambda value: _array(value, 2),
+    "matrices": lambda value: _array(value, 3),
     "any": _float,
 }
 
@@ -147,7 +157,7 @@ def _kind_of(value: Any, whole: str) -> str:
     if isinstance(value, numbers.Integral):
         return whole
     if isinstance(value, list | tuple | np.ndarray):
-        return "matrix" if np.ndim(value) == 2 else "vector"
+        return {2: "matrix", 3: "matrices"}.get(np.ndim(value), "vector")
     return "float" if isinstance(value, float) else "str" if isinstance(value, str) else "any"
 
 
@@ -168,12 +178,17 @@ def read_parameters(function: Callable) -> dict[str, Parameter]:
 def _describe(name: str, default: Any, hint: Any) -> Parameter:
     if typing.get_origin(hint) in (typing.Union, UnionType):
         members = [member for member in typing.get_args(hint) if member is not NoneType]
+        literals = [member for member in members if typing.get_origin(member) is Literal]
+        others = [member for member in members if member not in literals]
+        if literals and len(others) == 1:
+            choices = tuple(word for literal in literals for word in typing.get_args(literal))
+            return replace(_describe(name, None, others[0]), default=default, choices=choices)
         hint = members[0] if len(members) == 1 else None
     if typing.get_origin(hint) is Literal:
         return Parameter(name, default, "any", choices=typing.get_args(hint))
     base, *notes = typing.get_args(hint) if typing.get_origin(hint) is Annotated else (hint,)
     rules = tuple(note for note in notes if isinstance(note, Rule))
-    kind = next((note for note in notes if note in ("vector", "matrix")), None)
+    kind = next((note for note in notes if note in ("vector", "matrix", "matrices")), None)
     if kind is None:
         # An unannotated `phi=0` may well be swept over 0.5, so it does not mean a whole number.
         kind = base.__name__ if base in (float, int, bool, str) else _kind_of(default, "any")
@@ -187,8 +202,19 @@ def argument_names(function: Callable) -> tuple[str, ...]:
     return code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
 
 
+@dataclass(frozen=True)
+class ByName:
+    """A hook that gives the value of one parameter."""
+
+    name: str
+
+
 def evaluate(hook: Any, values: Mapping[str, Any]) -> Any:
     """A constant as it is, or a function called with those of `values` that it names."""
+    if isinstance(hook, ByName):
+        if hook.name not in values:
+            raise ConfigError(f"there is no parameter '{hook.name}'.")
+        return values[hook.name]
     if not inspect.isfunction(hook):
         return hook
     return hook(**{name: values[name] for name in argument_names(hook) if name in values})

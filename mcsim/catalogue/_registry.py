@@ -11,6 +11,7 @@ from mcsim.catalogue._definition import Definition, Kind
 from mcsim.catalogue._parameters import brief
 
 _PACKAGES: dict[Kind, str] = {
+    "bootstrap": "mcsim.resampling",
     "law": "mcsim.random",
     "process": "mcsim.processes",
     "statistic": "mcsim.statistics",
@@ -60,6 +61,10 @@ def find(kind: Kind, reference: Any, key: str) -> Definition:
             "For one of your own, name its file under `code`."
         )
     return known[reference]
+
+
+def is_declared(function: object) -> bool:
+    return hasattr(function, _ATTRIBUTE)
 
 
 def name_of(reference: Any) -> Any:

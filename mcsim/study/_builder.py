@@ -4,19 +4,22 @@ import numbers
 import os
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
 from mcsim._errors import ConfigError, StoreError, suggest
-from mcsim.catalogue._binding import NUMBER, Bound, bind, check_length
+from mcsim.catalogue._binding import LEVEL, NUMBER, Bound, bind, check_length
 from mcsim.catalogue._definition import Definition, Kind
 from mcsim.catalogue._nulls import Null
 from mcsim.catalogue._parameters import REQUIRED, Parameter, argument_names, brief, plain, within
 from mcsim.compiler._fingerprint import fingerprint
-from mcsim.study._cell import Cell, Output
-from mcsim.study._expressions import resolve, variables
+from mcsim.study._cell import Cell, Output, output_label
+from mcsim.study._expressions import resolve, resolve_options, variables
+from mcsim.study._null_cell import null_cell
 from mcsim.study._source import Source
-from mcsim.study._spec import STATISTIC_KEYS, Spec, read_spec, read_statistics, show
+from mcsim.study._spec import Spec, read_spec, read_statistics, show, spelled_out, statistic_keys
+from mcsim.study._statistic_keys import with_bootstrap, with_column
 
 Nulls = Literal["required", "optional", "skipped"]
 MOST_STEPS = 10**7
@@ -26,16 +29,23 @@ _SOURCES: dict[str, Kind] = {"process": "process", "innovations": "law"}
 
 class CellBuilder:
     def __init__(
-        self, config: Mapping[str, Any], folder: Path, seed: int, common: bool, nulls: Nulls
+        self,
+        config: Mapping[str, Any],
+        folder: Path,
+        seed: int,
+        common: bool,
+        nulls: Nulls,
+        compile: bool = True,
     ) -> None:
         self.config, self.folder = {"innovations": "normal", **config}, folder
         self.seed, self.common, self.nulls = seed, common, nulls
+        self.compile, self.levels = compile, _interval_levels(config.get("measures"))
         self.statistics = read_statistics(config.get("statistics"))
         #: The grid keys that some cell had a use for, and all that one could have had.
         self.used = {"n", "label", *_SOURCES} | variables(list(config.values()))
         self.usable = {"n", "label", *_SOURCES}
         self._fingerprints: dict[Definition, tuple[str, str]] = {}
-        self._bound: dict[tuple, tuple[Bound, dict[str, Null]]] = {}
+        self._bound: dict[tuple, tuple[Bound, dict[str, Null], Cell | None]] = {}
 
     def build(self, point: Mapping[str, Any], keys: list[str], null: Cell | None = None) -> Cell:
         """The cell at a point of the grid. It shows a value for each of `keys`."""
@@ -55,7 +65,8 @@ class CellBuilder:
         for key, spec in specs.items():
             given = fixed if key == "process" else spec.options
             options, places = self._options(spec, key, given, point, scope, claimed)
-            bound[key] = bind(spec.definition, options, n, self._code(spec.definition), places)
+            code = self._code(spec.definition)
+            bound[key] = bind(spec.definition, options, n, code, places, compile=self.compile)
             bound[key].arguments()  # Checks the options together.
             claimed |= {*spec.definition.parameters}
             shown = _settings(bound[key], key) | shown
@@ -99,57 +110,118 @@ class CellBuilder:
         parameters = spec.definition.parameters
         options = dict(given)
         places = {name: f"{spec.key}.{name}" for name in (*given, *parameters)}
-        for name in (*parameters, *(STATISTIC_KEYS if spec.definition.kind == "statistic" else ())):
+        for name in (*parameters, *statistic_keys(spec.definition)):
             self.usable.add(name)
-            for key in (*(() if name in claimed else (name,)), f"{prefix}.{name}"):
+            # A bare key passes over a statistic that has no use for it.
+            shared = name not in claimed and (name in parameters or _suits(spec.definition, name))
+            for key in (name, f"{prefix}.{name}") if shared else (f"{prefix}.{name}",):
                 if key in point:
                     options[name], places[name] = point[key], f"grid.{key}"
                     self.used.add(key)
-        for name, value in options.items():
-            if name in parameters and _is_numeric(parameters[name], value, scope):
-                options[name] = resolve(value, scope, places[name])
-        return options, places
+        if "bootstrap" in statistic_keys(spec.definition) and options.get("bootstrap"):
+            options["bootstrap"] = self._swept_bootstrap(options["bootstrap"], prefix, point)
+        return resolve_options(options, parameters, scope, places), places
+
+    def _swept_bootstrap(self, given: object, prefix: str, point: Mapping[str, Any]) -> object:
+        """The bootstrap with the values of grid keys such as `bootstrap.draws`."""
+        for start in ("bootstrap.", f"{prefix}.bootstrap."):
+            swept = {k.removeprefix(start): v for k, v in point.items() if k.startswith(start)}
+            self.used.update(start + name for name in swept)
+            if swept and given != "none":
+                given = spelled_out(given) | swept
+        return given
 
     def _outputs(
         self, spec: Spec, options: dict, places: dict, source: Source, scope: Mapping[str, Any]
     ) -> tuple[Bound, dict[str, Output]]:
         definition, process = spec.definition, source.process
-        choice, truth = (options.pop(key, None) for key in STATISTIC_KEYS)
+        keys = {key: options.pop(key, None) for key in statistic_keys(definition)}
         for channel in definition.needs:
             if channel not in process.definition.channels:
                 raise ConfigError(f"{spec.key} needs a {channel}, which {process.name} lacks.")
         exports = process.hook(process.definition.exports) or {}
         options = {name: exports[name] for name in definition.inherits if name in exports} | options
-        memo = spec, source.length, fingerprint(options, choice and repr(choice))
+        places = {key: f"{spec.key}.{key}" for key in keys} | places
+        if definition.interval:
+            return self._interval(spec, options, keys, places, source, scope)
+        statistic, nulls, under_null = self._statistic(spec, options, keys, places, source, scope)
+        key, names = fingerprint(source.identity, statistic.identity), statistic.outputs
+        errors = {name: f"{name}_se".lstrip("_") for name in names}
+        truths = _truths(statistic, keys["truth"], process, scope, places["truth"])
+        outputs = {}
+        for row, name in enumerate(names):
+            if name in errors.values():
+                continue
+            error_row = names.index(errors[name]) if errors[name] in names else None
+            output = Output(statistic, key, row, error_row, nulls.get(name), truths.get(name))
+            outputs[output_label(spec.label, name)] = _with_draws(output, under_null)
+        return statistic, outputs
+
+    def _interval(
+        self,
+        spec: Spec,
+        options: dict,
+        keys: dict,
+        places: dict,
+        source: Source,
+        scope: Mapping[str, Any],
+    ) -> tuple[Bound, dict[str, Output]]:
+        variants = [options]
+        level = spec.definition.parameters.get("level")
+        if level and "level" not in options:
+            asked = self.levels or [0.95 if level.default in (REQUIRED, None) else level.default]
+            variants = [options | {"level": each} for each in asked]
+        intervals = []
+        for variant in variants:
+            statistic = self._statistic(spec, variant, keys, places, source, scope)[0]
+            truths = _truths(statistic, keys["truth"], source.process, scope, places["truth"])
+            key = fingerprint(source.identity, statistic.identity)
+            at = LEVEL.check(variant["level"], places["level"]) if level else None
+            truth = truths.get("")
+            intervals.append(Output(statistic, key, 0, None, None, truth, high_row=1, level=at))
+        first, *others = intervals
+        return first.statistic, {spec.label: replace(first, other_levels=tuple(others))}
+
+    def _statistic(
+        self,
+        spec: Spec,
+        options: dict,
+        keys: dict,
+        places: dict,
+        source: Source,
+        scope: Mapping[str, Any],
+    ) -> tuple[Bound, dict[str, Null], Cell | None]:
+        """The statistic, its rules, and the cell that simulates its null. Cells share them."""
+        definition, process, choice = spec.definition, source.process, keys["critical_values"]
+        column, bootstrap = keys.get("column"), keys.get("bootstrap")
+        columns = getattr(source, "columns", None)
+        read = {name: scope.get(name) for name in sorted(variables([column, bootstrap]))}
+        given = fingerprint(options, repr((choice, column, bootstrap, read)))
+        memo = spec, source.length, columns, given
         if memo not in self._bound:
-            statistic = bind(definition, options, source.length, self._code(definition), places)
+            code = self._code(definition)
+            statistic = bind(definition, options, source.length, code, places, compile=self.compile)
+            key = places.get("column", "column")
+            column = resolve(column, scope, key)
+            statistic = with_column(statistic, column, columns, key, process.name)
             if needed := check_length(statistic):
                 least = needed - (source.length - process.n)
                 raise ConfigError(f"n = {process.n} is too small: {spec.label} needs n >= {least}.")
-            self._bound[memo] = statistic, self._nulls(statistic, choice)
-        statistic, nulls = self._bound[memo]
-        key, names = fingerprint(source.identity, statistic.identity), statistic.outputs
-        errors = {name: f"{name}_se".lstrip("_") for name in names}
-        truths = _truths(statistic, truth, process, scope, f"{spec.key}.truth")
-        return statistic, {
-            f"{spec.label}.{name}" if name else spec.label: Output(
-                statistic,
-                key,
-                row,
-                names.index(errors[name]) if errors[name] in names else None,
-                nulls.get(name),
-                truths.get(name),
-            )
-            for row, name in enumerate(names)
-            if name not in errors.values()
-        }
+            key = places.get("bootstrap", "bootstrap")
+            statistic = with_bootstrap(statistic, bootstrap, key, scope, compile=self.compile)
+            nulls = self._nulls(statistic, choice)
+            simulated = any(null.drawn == "simulated" for null in nulls.values())
+            needed_now = simulated and self.nulls == "required"
+            under_null = null_cell(statistic, self.seed, spec.label) if needed_now else None
+            self._bound[memo] = statistic, nulls, under_null
+        return self._bound[memo]
 
     def _nulls(self, statistic: Bound, choice: Any) -> dict[str, Null]:
         arguments = statistic.arguments()
         if self.nulls == "skipped":
             return {}
         if isinstance(choice, str | os.PathLike) and os.path.exists(self.folder / choice):
-            named = choice in statistic.definition.critical_values
+            named = choice in (*statistic.definition.critical_values, "simulated")
             choice = choice if named else self.folder / choice
         if self.nulls == "required" or choice is not None:
             return statistic.nulls(arguments, choice)
@@ -161,10 +233,32 @@ class CellBuilder:
             return {statistic.outputs[0]: Null(statistic.definition.tail or "right")}
 
 
-def _is_numeric(parameter: Parameter, value: Any, scope: Mapping[str, Any]) -> bool:
-    if parameter.kind == "any":  # Without a declared type, text may be meant as text.
-        return not parameter.choices and bool(variables(value)) and variables(value) <= {*scope}
-    return parameter.kind in ("float", "int", "vector")
+def _with_draws(output: Output, under_null: Cell | None) -> Output:
+    """The output with the place of the draws that give its critical values, if any do."""
+    bootstrap, count = output.statistic.bootstrap, len(output.statistic.outputs)
+    if output.null is None or output.null.drawn is None:
+        return output
+    if bootstrap is None:
+        return replace(output, simulated=under_null)
+    if bootstrap.draws == "warp":
+        return replace(output, resampled_row=count + output.row)
+    return replace(output, p_row=count + output.row, undefined_row=2 * count + output.row)
+
+
+def _suits(definition: Definition, key: str) -> bool:
+    if key == "column":
+        return definition.columns != "several"
+    return key == "truth" or definition.tail is not None
+
+
+def _interval_levels(measures: object) -> list[float]:
+    """The confidence levels that `coverage` and `length` are asked for at."""
+    levels = []
+    for item in measures if isinstance(measures, list) else [measures]:
+        for name in ("coverage", "length") if isinstance(item, Mapping) else ():
+            asked = item.get(name)
+            levels += asked if isinstance(asked, list) else [asked]
+    return list(dict.fromkeys(level for level in levels if isinstance(level, float)))
 
 
 def _settings(bound: Bound, prefix: str) -> dict[str, Any]:
@@ -183,12 +277,11 @@ def _truths(
     if statistic.definition.tail is not None:
         return {}
     given = {} if given is None else given
-    given = given if isinstance(given, Mapping) else {statistic.outputs[0]: given}
+    outputs = ("",) if statistic.definition.interval else statistic.outputs
+    given = given if isinstance(given, Mapping) else {outputs[0]: given}
     for name in given:
-        if name not in statistic.outputs:
-            raise ConfigError(
-                f"{key}: there is no output {name!r}. {suggest(name, statistic.outputs)}"
-            )
+        if name not in outputs:
+            raise ConfigError(f"{key}: there is no output {name!r}. {suggest(name, outputs)}")
     known = process.values | (process.hook(process.definition.exports) or {})
     # A vector's entries go by position: ar1, ar2, ...
     numeric = {k: v for k, v in known.items() if isinstance(v, numbers.Real)} | {
@@ -198,7 +291,7 @@ def _truths(
         for position, entry in enumerate(v, 1)
     }
     truths = {}
-    for name in statistic.outputs:
+    for name in outputs:
         source = statistic.definition.truth.get(name, name or statistic.name)
         if name in given:
             truths[name] = NUMBER.check(resolve(given[name], {**scope, **numeric}, key), key)

@@ -22,6 +22,18 @@ class Output:
     #: None for an estimator.
     null: Null | None
     truth: float | None
+    #: With a bootstrap: the rows of its p-value and of its count of undefined resamples.
+    p_row: int | None = None
+    undefined_row: int | None = None
+    #: Or, under `warp`, the row of the one resampled statistic.
+    resampled_row: int | None = None
+    #: With simulated critical values: the cell under the null. It has this output's label too.
+    simulated: "Cell | None" = None
+    #: For an interval, whose low end is in `row`: the row of its high end.
+    high_row: int | None = None
+    #: For an interval that takes a confidence level: its own, and the interval at the others.
+    level: float | None = None
+    other_levels: tuple["Output", ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +48,18 @@ class Cell:
 
     @property
     def statistics(self) -> dict[str, Bound]:
-        return {output.key: output.statistic for output in self.outputs.values()}
+        levels = [each for output in self.outputs.values() for each in output.other_levels]
+        return {output.key: output.statistic for output in (*self.outputs.values(), *levels)}
+
+    @property
+    def simulated_nulls(self) -> list["Cell"]:
+        """The cells whose draws give its tests their simulated critical values."""
+        cells = (output.simulated for output in self.outputs.values())
+        return list(dict.fromkeys(filter(None, cells)))
+
+
+def output_label(label: str, output: str) -> str:
+    return f"{label}.{output}" if output else label
 
 
 def describe(values: Mapping[str, Any]) -> str:

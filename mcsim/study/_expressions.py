@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from mcsim._errors import ConfigError, suggest
+from mcsim.catalogue._parameters import Parameter
 
 _OPERATORS: dict[type, Callable[..., float]] = {
     ast.Add: operator.add,
@@ -44,6 +45,33 @@ def variables(value: Any) -> set[str]:
     tree = _parse(value) if isinstance(value, str) else None
     names = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)} if tree else set()
     return names - {*_FUNCTIONS}
+
+
+def resolve_options(
+    options: Mapping[str, Any],
+    parameters: Mapping[str, Parameter],
+    scope: Mapping[str, float],
+    keys: Mapping[str, str],
+) -> dict[str, Any]:
+    """The options with the expressions of their numeric parameters worked out."""
+    resolved = dict(options)
+    for name, value in options.items():
+        if name in parameters and _is_numeric(parameters[name], value, scope):
+            resolved[name] = resolve(value, scope, keys[name])
+    return resolved
+
+
+def _is_numeric(parameter: Parameter, value: object, scope: Mapping[str, float]) -> bool:
+    if isinstance(value, str) and parameter.choices and not _is_formula(value, scope):
+        return False
+    if parameter.kind == "any":  # Without a declared type, text may be meant as text.
+        return not parameter.choices and _is_formula(value, scope)
+    return parameter.kind in ("float", "int", "vector", "matrix", "matrices")
+
+
+def _is_formula(value: object, scope: Mapping[str, float]) -> bool:
+    names = variables(value)
+    return bool(names) and names <= scope.keys()
 
 
 def resolve(value: Any, scope: Mapping[str, Any], key: str) -> Any:

@@ -10,7 +10,7 @@ from mcsim.catalogue._definition import Definition, Kind
 from mcsim.catalogue._parameters import brief
 from mcsim.catalogue._registry import find
 
-STATISTIC_KEYS = ("critical_values", "truth")
+STATISTIC_KEYS = ("critical_values", "truth", "column", "bootstrap")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,11 +22,22 @@ class Spec:
     key: str
 
 
-def read_spec(kind: Kind, given: Any, key: str) -> Spec:
-    """From a name, a decorated function, {name: ..., options} or {the name: {options}}."""
+def statistic_keys(definition: Definition) -> list[str]:
+    """The keys that it takes beside its parameters. A parameter of the same name wins."""
+    keys = STATISTIC_KEYS if definition.kind == "statistic" else ()
+    return [key for key in keys if key not in definition.parameters]
+
+
+def spelled_out(given: object) -> dict[str, Any]:
+    """{name: ..., options} from a name, a decorated function or {the name: {options}}."""
     options = dict(given) if isinstance(given, Mapping) else {"name": given}
     if len(options) == 1 and isinstance(inner := next(iter(options.values())), Mapping):
-        options = {"name": next(iter(options)), **inner}
+        return {"name": next(iter(options)), **inner}
+    return options
+
+
+def read_spec(kind: Kind, given: Any, key: str) -> Spec:
+    options = spelled_out(given)
     if options.get("name") is None:
         raise ConfigError(
             f"{key} = {brief(given)} needs a name, as in {key}: NAME or {{name: NAME, ...}}. "

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from mcsim._errors import ConfigError, suggest
 from mcsim._messages import warn
@@ -34,13 +34,16 @@ class Design:
     seed: Count = 1
     common_random_numbers: bool = False
     target_mcse: Positive | None = None
+    store: Literal["draws", "summary"] = "draws"
+    compile: bool = True
     title: str | None = None
     description: str | None = None
 
 
 _DESIGN_KEYS = read_parameters(Design)
-_STRUCTURE = "code process innovations n grid cells statistics measures null_cell pairs".split()  # noqa: SIM905
-KEYS = (*_STRUCTURE, *_DESIGN_KEYS, *RUN_KEYS)
+_SERIES_KEYS = ("code", "process", "innovations", "n", "grid", "cells")
+_RESULT_KEYS = ("statistics", "measures", "null_cell", "pairs")
+KEYS = (*_SERIES_KEYS, *_RESULT_KEYS, *_DESIGN_KEYS, "symbols", *RUN_KEYS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +71,9 @@ def read_study(config: Config, *, measured: bool = True) -> Study:
     design, settings = Design(**check_keys(_DESIGN_KEYS, given)), read_settings(given)
     if design.target_mcse and "replications" not in given:
         raise ConfigError("target_mcse needs a cap: set replications to the most for one cell.")
-    measures = read_measures(given.get("measures"))
+    _check_symbols(given.get("symbols"))
     import_code(given.get("code"), config.folder)
+    measures = read_measures(given.get("measures"))
     keys, cells = _cells(given, config.folder, design, measures, measured)
     _check_measures(cells, measures)
     pairs = _pairs(given.get("pairs"), cells, measures)
@@ -81,6 +85,16 @@ def read_study(config: Config, *, measured: bool = True) -> Study:
     )
 
 
+def _check_symbols(symbols: object) -> None:
+    if symbols is None:
+        return
+    if not isinstance(symbols, Mapping) or not all(isinstance(s, str) for s in symbols.values()):
+        raise ConfigError(
+            f"symbols = {brief(symbols)} is not allowed: it must map names to LaTeX maths, as in "
+            "{lm: 'LM_n'}."
+        )
+
+
 def _cells(
     given: Mapping[str, Any],
     folder: Path,
@@ -90,7 +104,9 @@ def _cells(
 ) -> tuple[list[str], list[Cell]]:
     names = {measure.name for measure in measures or [Measure("rejection")]}
     nulls: Nulls = "required" if "rejection" in names else "optional" if measured else "skipped"
-    builder = CellBuilder(given, folder, design.seed, design.common_random_numbers, nulls)
+    builder = CellBuilder(
+        given, folder, design.seed, design.common_random_numbers, nulls, design.compile
+    )
     keys, points = grid_keys(given), expand(given)
     for key in {*keys} & {*SUMMARY_COLUMNS, "replication"}:
         raise ConfigError(
@@ -135,7 +151,7 @@ def _check_measures(cells: list[Cell], measures: list[Measure] | None) -> None:
     checked = set()
     for cell in cells:
         for label, output in cell.outputs.items():
-            if output.null is None or id(output.null) in checked:
+            if output.null is None or output.null.drawn or id(output.null) in checked:
                 continue
             checked.add(id(output.null))
             for name, level in measures_of(output, measures):
