@@ -6,11 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, get_args
 
 from mcsim._errors import ConfigError, suggest
-from mcsim._messages import warn
 from mcsim.catalogue._definition import Assumption, Columns, Definition, Kind, Tail
 from mcsim.catalogue._parameters import ByName, argument_names
 from mcsim.catalogue._registry import is_declared, register
-from mcsim.compiler._fingerprint import names_in
 
 _LEADING = {
     "process": "the innovations",
@@ -56,8 +54,6 @@ def _check(definition: Definition) -> None:
         raise ConfigError(f"{name}: columns = {definition.columns!r}. {allowed}")
     if definition.lanes and "rng" in argument_names(function):
         raise ConfigError(f"{name} is in lane form, which takes `normals` in place of `rng`.")
-    if "random" in names_in(function.__code__) and "rng" not in argument_names(function):
-        warn(f"{name} seems to draw its own random numbers. To be repeatable, let it take `rng`.")
 
 
 def _shocks(shocks: Any) -> Any:

@@ -12,8 +12,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from mcsim._errors import ConfigError
+from mcsim._messages import warn
 
 REQUIRED: Any = inspect.Parameter.empty
+_FLAGS = {"yes": True, "on": True, "no": False, "off": False}
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,9 @@ class Parameter:
             return self.default
         if isinstance(value, str) and value in self.choices:
             return value
+        if self.kind == "any" and not self.choices and _is_flag_word(value):
+            flag = str(_FLAGS[value.lower()]).lower()
+            warn(f"{key} = {value!r} is passed on as text. If you mean {flag}, write {flag}.")
         try:
             converted = self._convert(value)
             if all(rule.holds(converted) for rule in self.rules):
@@ -118,13 +123,22 @@ def _int(value: Any) -> int:
     return int(value)
 
 
-def _exactly(*kinds: type) -> Callable[[Any], Any]:
-    def convert(value: Any) -> Any:
-        if not isinstance(value, kinds):
-            raise TypeError
-        return kinds[0](value)
+def _is_flag_word(value: object) -> bool:
+    return isinstance(value, str) and value.lower() in _FLAGS
 
-    return convert
+
+def _bool(value: object) -> bool:
+    if _is_flag_word(value):
+        return _FLAGS[str(value).lower()]
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError
+    return bool(value)
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        raise TypeError
+    return str(value)
 
 
 def _array(value: Any, ndim: int) -> np.ndarray:
@@ -142,8 +156,8 @@ def _array(value: Any, ndim: int) -> np.ndarray:
 _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "float": _float,
     "int": _int,
-    "bool": _exactly(bool, np.bool_),
-    "str": _exactly(str),
+    "bool": _bool,
+    "str": _text,
     "vector": lambda value: _array(value, 1),
     "matrix": lambda value: _array(value, 2),
     "matrices": lambda value: _array(value, 3),
