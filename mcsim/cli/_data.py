@@ -9,24 +9,12 @@ from mcsim._messages import notice
 from mcsim.catalogue._definition import Definition
 from mcsim.catalogue._registry import find
 from mcsim.cli._parser import add_overrides
-from mcsim.cli._reading import add_reading_flags
+from mcsim.cli._reading import add_reading_flags, read_file
 from mcsim.cli._values import print_json, read_pairs, split_names
-from mcsim.files._read import Data, read_series
+from mcsim.files._read import Data
 from mcsim.inference._apply import find_model, fit, test
 from mcsim.study._code import import_code
 from mcsim.study._config import load_config
-
-_READING = (
-    "column",
-    "start",
-    "end",
-    "transform",
-    "drop_missing",
-    "sheet",
-    "decimal",
-    "date_order",
-    "encoding",
-)
 
 
 def _shared_flags(parser: ArgumentParser) -> None:
@@ -69,8 +57,7 @@ def _read(arguments: Namespace, definitions: list[Definition]) -> tuple[Data, li
             raise ConfigError(f"{definition.name} takes no --regressors.")
     for name in {*options, *["control"] * len(control)}.difference(*takes):
         raise ConfigError(f"There is no option '{name}' here. {suggest(name, set().union(*takes))}")
-    reading = {name: getattr(arguments, name) for name in _READING}
-    data = read_series(arguments.file, regressors=regressors + control, **reading)
+    data = read_file(arguments, regressors + control)
     if regressors:
         options["regressors"] = data.regressors.iloc[:, : len(regressors)]
     if control:

@@ -1,5 +1,6 @@
-"""Columns of cells: pandas Series of text, indexed by the row number in the file."""
+"""Columns of cells: pandas Series of text, indexed by their place in the file."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -8,8 +9,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 TEXT = "string[pyarrow]"
+#: So many rows at each end of a file may be titles or footers. Those between are usually regular.
+EDGE = 300
 
-_MISSING = r"|\.{1,3}|-{1,3}|[–—…:?]|#?n/?a|n\.a\.?|n[dc]|#nv|<na>|-?nan|nat|null|none|missing"
+_MISSING = (
+    r"|\.{1,3}|-{1,3}|[–—…:?]|: [a-z]{1,3}|#?n/?a|n\.a\.?|n[dc]|#nv|<na>|-?nan|nat|null|none"
+    "|missing"
+)
+_USUAL_MISSING = pa.array(["", ".", "NA", "ND", "N/A", "#N/A", "null"], pa.large_string())
 
 
 def as_cells(texts: Iterable[str]) -> pd.Series:
@@ -22,15 +29,69 @@ def matches(cells: pd.Series, pattern: str) -> np.ndarray:
     return np.array(found, dtype=bool)
 
 
+def all_match(cells: pd.Series, pattern: str) -> bool:
+    """The first rows are tried alone, which spares a long column that is of another kind."""
+    return bool(matches(cells.iloc[:EDGE], pattern).all() and matches(cells, pattern).all())
+
+
 def is_missing(cells: pd.Series) -> np.ndarray:
     return matches(cells, _MISSING)
 
 
+def plain_numbers(cells: pd.Series) -> np.ndarray | None:
+    """The values at Arrow's speed, if each is missing or written as programs write numbers."""
+    text = pa.array(cells)
+    try:
+        _floats(text[:EDGE])  # Arrow is slow to fail on a long column.
+        return _floats(text)
+    except pa.ArrowInvalid:
+        return None
+
+
+def _floats(text: pa.Array) -> np.ndarray:
+    try:
+        return np.asarray(text.cast(pa.float64()))
+    except pa.ArrowInvalid:
+        return np.asarray(pc.if_else(pc.is_in(text, _USUAL_MISSING), None, text).cast(pa.float64()))
+
+
+def iso_times(cells: pd.Series) -> np.ndarray | None:
+    """The times at Arrow's speed, if all are written as 2024-03-31 or 2024-03-31 14:30."""
+    if len(cells) and re.fullmatch(r"[12]\d{3}-\d\d-\d\d(?:[ T][\d:.]+)?", cells.iloc[0]):
+        try:
+            return np.asarray(pa.array(cells).cast(pa.timestamp("us")))
+        except pa.ArrowInvalid:
+            return None
+    return None
+
+
+def is_monotonic(values: np.ndarray | None) -> bool:
+    """Whether the values rise at every step, or fall at every step."""
+    if values is None:
+        return False
+    return bool((values[1:] > values[:-1]).all() or (values[1:] < values[:-1]).all())
+
+
+def fold(text: str) -> str:
+    """Text as it is compared with what a user types."""
+    return " ".join(text.split()).casefold()
+
+
+def place(index: pd.Index, position: int = 0) -> str:
+    return f"{index.name or 'row'} {index[position]}"
+
+
 def first_cell(cells: pd.Series, where: np.ndarray) -> str:
-    """The first marked cell and its row, for a message."""
+    """The first marked cell and its place, for a message."""
     position = int(np.argmax(where))
-    return f"{cells.iloc[position][:60]!r} in row {cells.index[position]}"
+    return f"{cells.iloc[position][:60]!r} in {place(cells.index, position)}"
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some_of(names: Iterable[str], most: int = 40) -> str:
+    listed = list(names)
+    rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + rest

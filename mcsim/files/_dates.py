@@ -1,7 +1,6 @@
 """Dates in their usual spellings: years, quarters, months, days and times."""
 
 import re
-from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -9,10 +8,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim._errors import DataError
-from mcsim.files._cells import as_cells, first_cell, matches
+from mcsim.files._cells import as_cells, first_cell, iso_times, matches
+
+#: What the columns that tell the time are called.
+DATE_NAME = (
+    r"(?:observation[_ ]?|sas|cal|ref_)?date|datum|fecha|date[_ ]?time|timestamp|time[_ ]period"
+)
+YEAR_NAME = "year|yr|jahr|ann[eé]e|año"
+TIME_NAME = f"{DATE_NAME}|{YEAR_NAME}|time|period|quarter|month|week|day|yyyy(?:q|mm|mmdd)?"
+COUNTER_NAME = rf"{TIME_NAME}|t|obs|observation|index|row|rownames|id|no\.?|#|unnamed: 0|"
+YEAR = r"(1[5-9]\d\d|2[01]\d\d)"
+FREQUENCIES = {"year": "Y", "quarter": "Q", "month": "M", "week": "W", "day": "D"}
 
 # The openings of month names in English, German, French and Spanish.
-_MONTHS = (
+MONTHS = (
     "jan|ene", "feb|f[eé]v", "m[aä]r|mrz", "apr|avr|abr", "ma[yi]", "jun|juin",
     "jul|juil", "aug|ao[uû]|ago", "sep", "o[ck]t", "nov", "d[eé][cz]|dic",
 )  # fmt: skip
@@ -22,7 +31,7 @@ _PARTS = {
     "A": r"(?P<year>[12]\d{3}|\d\d)",
     "Q": r"(?P<quarter>[1-4])",
     "M": r"(?P<month>\d\d?)",
-    "N": rf"(?P<name>(?:{'|'.join(_MONTHS)})[a-zéû]*)\.?",
+    "N": rf"(?P<name>(?:{'|'.join(MONTHS)})[a-zéû]*)\.?",
     "D": r"(?P<day>\d\d?)(?:st|nd|rd|th)?",
     "W": r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?",
     "T": r"(?:(?:t|,? +)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
@@ -36,6 +45,8 @@ _TEMPLATES = (
     ("D", "WD_N_AT"),
     ("D", "WN_D[-/, ]+AT"),
     ("D", "Y_N_DT"),
+    ("W", r"Y[- ]?w(?P<week>[0-4]?\d|5[0-3])"),
+    ("Q", "Y[- ]?[hs](?P<half_year>[12])"),
     ("Q", "A[-/:. ]?[qt]0?Q"),
     ("Q", "[qt]Q[-/' ]{0,2}A"),
     ("Q", "Q[qt][-/' ]{0,2}A"),
@@ -63,10 +74,9 @@ def is_date(cells: pd.Series) -> np.ndarray:
 
 
 def parse_dates(cells: pd.Series, order: str | None) -> tuple[pd.Index, list[str]]:
-    """Periods for years, quarters and months, or else timestamps; and what was assumed."""
-    if matches(cells, r"[12]\d{3}-\d\d-\d\d.*").all():
-        with suppress(pa.ArrowInvalid):  # ISO dates, ten times as fast as the general way
-            return pd.DatetimeIndex(np.asarray(pa.array(cells).cast(pa.timestamp("us")))), []
+    """Periods for years, quarters, months and weeks, or else timestamps; and what was assumed."""
+    if (times := iso_times(cells)) is not None:
+        return pd.DatetimeIndex(times), []
     frequency, parts = _split(cells)
     notes = []
     year = _field(parts, "year")
@@ -90,9 +100,18 @@ def parse_dates(cells: pd.Series, order: str | None) -> tuple[pd.Index, list[str
     if wrong.any():
         hint = f" in the order {order}: check --date-order" if "left" in parts else ""
         raise DataError(f"The date {first_cell(cells, wrong)} does not exist{hint}.")
+    if frequency == "W":  # The first week of a year is the one with 4 January.
+        days = days + (7 * _field(parts, "week") - 4).astype("timedelta64[D]")
+        return pd.DatetimeIndex(days).to_period("W"), notes
     if frequency != "D":
         return pd.PeriodIndex.from_ordinals(months // _MONTHS_IN[frequency], freq=frequency), notes
     return pd.DatetimeIndex(days + _time_of_day(parts)), notes
+
+
+def has_frequency(cells: pd.Series, frequency: str) -> np.ndarray:
+    """Which cells are dates of this frequency, and which are no dates at all."""
+    others = [pattern for code, pattern in _SPELLINGS if code != FREQUENCIES[frequency]]
+    return ~np.any([matches(cells, pattern) for pattern in others], axis=0)
 
 
 def parse_bound(text: object, flag: str, order: str | None) -> pd.Period:
@@ -125,9 +144,11 @@ def _split(cells: pd.Series) -> tuple[str, pd.DataFrame]:
     frequency = max(found, key=lambda item: len(item[1]))[0]
     for other, parts in found:
         if other != frequency:
+            present = [name for name, code in FREQUENCIES.items() if code in dict(found)]
             raise DataError(
                 f"The date {first_cell(cells, cells.index.isin(parts.index))} has another "
-                "frequency than the rest. Keep one of years, quarters, months or days."
+                "frequency than most. If the file holds several series, choose one with "
+                f"--frequency {' or '.join(present)}. If not, correct that date."
             )
     return frequency, pd.concat([parts for _, parts in found]).reindex(cells.index)
 
@@ -142,7 +163,8 @@ def _field(parts: pd.DataFrame, name: str, default: float = 0) -> np.ndarray:
 def _months(parts: pd.DataFrame) -> np.ndarray:
     """The month that each date starts in, from whichever part gives it."""
     month = _field(parts, "month", 1) + 3 * (_field(parts, "quarter", 1) - 1)
-    for number, opening in enumerate(_MONTHS if "name" in parts else (), 1):
+    month += 6 * (_field(parts, "half_year", 1) - 1)
+    for number, opening in enumerate(MONTHS if "name" in parts else (), 1):
         month[matches(parts["name"].fillna(""), f"(?:{opening}).*")] = number
     for number, numeral in enumerate(_ROMAN if "roman" in parts else ()):
         month[parts["roman"] == numeral] = 3 * number + 1

@@ -1,16 +1,27 @@
 """Numbers as people write them: decimal commas, thousands separators, signs and units."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from mcsim._errors import DataError
-from mcsim.files._cells import first_cell, is_missing, matches
+from mcsim.files._cells import EDGE, counted, first_cell, is_missing, matches, plain_numbers
 
 _UNIT = "[$€£¥%]"
 _GAP = "[ '’\u00a0\u202f\u2009]"
+
+#: What providers put after a value: Eurostat's letters, a letter in brackets or a footnote's mark.
+_FLAG = r"(?: (?:[bdeprsu]|[bde][deps]{1,2})| ?\([a-zA-Z]\)| ?\[\w\]| ?[*†‡]{1,3})"
+#: Numbers that often stand for a missing value: -99, -99.99, -999, 9999 and the like.
+_CODES = [
+    sign * float("9" * digits + decimals)
+    for sign, fewest in ((-1, 2), (1, 3))
+    for digits in range(fewest, 10)
+    for decimals in ("", ".9", ".99", ".999", ".9999")
+]
 
 
 def _magnitude(decimal: str, thousands: str) -> str:
@@ -24,7 +35,7 @@ def _magnitude(decimal: str, thousands: str) -> str:
 
 def _decorated(magnitude: str) -> str:
     bare = rf"(?:{_UNIT}{_GAP}?)?(?:{magnitude})(?:{_GAP}?{_UNIT})?"
-    return rf"'?(?:(?:{_UNIT}{_GAP}?)?[-+−–]?{bare}|{_UNIT}?\({bare}\)|{bare}-)"
+    return rf"'?(?:(?:{_UNIT}{_GAP}?)?[-+−–]?{bare}|{_UNIT}?\({bare}\)|{bare}-){_FLAG}?"
 
 
 _NUMBER = {".": _decorated(_magnitude(".", ",")), ",": _decorated(_magnitude(",", "."))}
@@ -47,6 +58,10 @@ def is_number(cells: pd.Series) -> np.ndarray:
 
 def detect_decimal(cells: pd.Series, others: Iterable[pd.Series], delimiter: str | None) -> str:
     """The column's decimal mark. The file's other columns settle a case such as 1,234."""
+    if not cells.str.contains(",", regex=False).any():
+        settled = delimiter in (None, ",") or _evidence(cells.iloc[:EDGE])[0].any()
+        if settled or not cells.str.contains(".", regex=False).any():
+            return "."
     point, comma = _evidence(cells)
     if point.any() and comma.any():
         raise DataError(
@@ -86,8 +101,10 @@ def _evidence(cells: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     return point & ~comma, comma & ~point
 
 
-def parse_numbers(cells: pd.Series, decimal: str) -> pd.Series:
-    """The cells as floats, with NaN for those that mark a missing value."""
+def parse_numbers(cells: pd.Series, decimal: str) -> tuple[pd.Series, list[str]]:
+    """The cells as floats, with NaN for those that mark a missing value; and what was assumed."""
+    if decimal == "." and (values := plain_numbers(cells)) is not None:
+        return pd.Series(values, cells.index, name=cells.name), []
     present = cells[~is_missing(cells)]
     wrong = ~matches(present, _NUMBER[decimal])
     if wrong.any():
@@ -97,6 +114,11 @@ def parse_numbers(cells: pd.Series, decimal: str) -> pd.Series:
         raise DataError(
             f"Column {cells.name!r} has {first_cell(present, wrong)}, which is not a number. {fix}"
         )
+    notes = []
+    if (flagged := matches(present, f".*{_FLAG}")).any():
+        count = counted(int(flagged.sum()), "value")
+        notes.append(f"the flags of {count} ignored, as in {first_cell(present, flagged)}")
+        present = present.str.replace(f"(?i){_FLAG}$", "", regex=True)
     percent = matches(present, ".*%.*")
     if percent.any() and not percent.all():
         raise DataError(
@@ -115,4 +137,46 @@ def parse_numbers(cells: pd.Series, decimal: str) -> pd.Series:
         ):
             plain = plain.str.replace(pattern, replacement, regex=True)
     values = np.asarray(pa.array(plain).cast(pa.float64()))
-    return pd.Series(values, index=present.index, name=cells.name).reindex(cells.index)
+    return pd.Series(values, index=present.index, name=cells.name).reindex(cells.index), notes
+
+
+def without_codes(
+    values: pd.Series, cells: pd.Series, given: Sequence[str], remarks: str
+) -> tuple[pd.Series, list[str]]:
+    """The values with NaN for the codes of a missing value, and a note on these.
+
+    The codes are those `given`, or else the usual ones that the file's own `remarks` mention.
+    """
+    if given:
+        numbers = pd.to_numeric([code.replace(",", ".") for code in given], errors="coerce")
+        coded = values.isin(numbers[~np.isnan(numbers)]).to_numpy()
+    else:
+        coded = _stray_codes(values.to_numpy())
+        mentioned = re.findall(r"-?9{2,}(?:\.9+)?", remarks)
+        if (unknown := coded & ~np.isin(values, [float(code) for code in mentioned])).any():
+            code = f"{values[unknown].iloc[0]:.15g}"
+            raise DataError(
+                f"Column {cells.name!r} has {first_cell(cells, unknown)}, which is far from the "
+                f"other values and looks like a code for a missing one. Use --missing {code} if it "
+                "is, or --missing none if it is a value."
+            )
+    if not coded.any():
+        return values, []
+    codes = " and ".join(f"{code:.15g}" for code in values[coded].unique())
+    return values.mask(coded), [f"{codes} taken as missing"]
+
+
+def _stray_codes(values: np.ndarray) -> np.ndarray:
+    """Which values are a run of nines that lies well outside the range of the others."""
+    nines = pd.Series(values).isin(_CODES).to_numpy()
+    if not nines.any():
+        return nines
+    others = values[~nines & np.isfinite(values)]
+    if len(others) < 3:
+        return nines & (values < 0) & (nines.sum() > 1)
+    low, high, margin = others.min(), others.max(), 3 * others.std()
+    lone_negative = (values < 0) & (low >= 0)
+    with_decimals = (values < low) & (values % 1 != 0)
+    return nines & (
+        (values < low - margin) | (values > high + margin) | lone_negative | with_decimals
+    )

@@ -1,4 +1,4 @@
-"""The dates or row counter of a table, and the order of its rows in time."""
+"""The order of a table's rows in time."""
 
 import re
 from dataclasses import dataclass
@@ -7,32 +7,25 @@ import numpy as np
 import pandas as pd
 
 from mcsim._errors import DataError
-from mcsim.files._cells import TEXT, counted, first_cell, is_missing, matches
-from mcsim.files._dates import parse_bound, parse_dates
-from mcsim.files._layout import DATE_NAME, TIME_NAME, YEAR_NAME, Table
-
-_YEAR, _MONTH, _DAY = r"(1[5-9]\d\d|2[01]\d\d)", "(0[1-9]|1[0-2])", r"([0-3]\d)"
-_DATES_AS_NUMBERS = {
-    rf"{_YEAR}(?:\.0)?": r"\1",
-    _YEAR + _MONTH + _DAY: r"\1-\2-\3",
-    rf"{_YEAR}\.?{_MONTH}": r"\1-\2",
-    rf"{_MONTH}\.{_YEAR}": r"\2-\1",
-    rf"{_YEAR}\.([1-4])": r"\1Q\2",
-}
-_COUNTER_NAME = rf"{TIME_NAME}|t|obs|observation|index|row|rownames|id|no\.?|#|unnamed: 0|"
+from mcsim.files._cells import EDGE, counted, first_cell, is_monotonic, place
+from mcsim.files._dates import TIME_NAME, YEAR, has_frequency, parse_bound, parse_dates
+from mcsim.files._layout import Table
+from mcsim.files._reshape import choice_of_rows
+from mcsim.files._time_columns import counters, date_cells, times_in
 
 
 @dataclass(frozen=True)
 class Timeline:
-    rows: pd.Index  # the file's row numbers, oldest first
+    rows: np.ndarray  # places in the table's body, oldest first
     dates: pd.Index | None  # one for each of the rows
     columns: list[int]  # those that tell the time, and so are not the series
+    undated: np.ndarray  # places of the rows that lack a date where others have one
     notes: list[str]
 
-    def between(self, start: object, end: object, order: str | None) -> pd.Index:
+    def between(self, start: object, end: object, order: str | None) -> slice:
         """The rows whose dates overlap the range, both ends included."""
         if start is None and end is None:
-            return self.rows
+            return slice(None)
         if self.dates is None:
             raise DataError("--start and --end need dates, and no column holds any.")
         if isinstance(self.dates, pd.PeriodIndex):
@@ -48,10 +41,7 @@ class Timeline:
             raise DataError(
                 f"No row lies in the range of --start and --end. The dates run {span(self.dates)}."
             )
-        return self.rows[keep]
-
-    def dates_of(self, rows: pd.Index) -> pd.Index | None:
-        return None if self.dates is None else self.dates[self.rows.get_indexer(rows)]
+        return slice(keep.argmax(), keep.argmax() + keep.sum())
 
 
 def show_date(date: object) -> str:
@@ -63,8 +53,10 @@ def span(dates: pd.Index) -> str:
 
 
 def gap_notes(dates: pd.Index) -> list[str]:
-    """Years, quarters or months without a row. Daily series skip days as a rule."""
+    """Years, quarters, months or weeks without a row. Daily series skip days as a rule."""
     if isinstance(dates, pd.DatetimeIndex):
+        if len(dates) > 1 and dates[1] - dates[0] < pd.Timedelta(days=1):
+            return []
         dates = dates.to_period("M")
     steps = np.diff(dates.asi8)
     if not len(steps) or not steps.min() or not (wide := steps > steps.min()).any():
@@ -73,119 +65,91 @@ def gap_notes(dates: pd.Index) -> list[str]:
     return [f"{counted(int(wide.sum()), 'gap')} in the dates, the first after {after}"]
 
 
-def find_timeline(table: Table, order: str | None) -> Timeline:
-    rows = table.body.index
-    cells, columns = _date_cells(table)
-    dates, notes = (None, []) if cells is None else parse_dates(cells, order)
-    if dates is None:
-        columns, backwards = _counter(table)
+def find_timeline(table: Table, order: str | None, frequency: str | None) -> Timeline:
+    rows, counting = np.arange(len(table.body)), counters(table)
+    cells, columns = date_cells(table)
+    if cells is None:
+        if frequency is not None:
+            raise DataError("--frequency needs dates, and no column holds any.")
+        _check_one_series(table)
+        dates, undated, notes = None, rows[:0], []
+        backwards = _counts_down(table, counting)
     else:
-        backwards = _is_newest_first(dates, cells)
+        dated = np.array(cells != "", bool)
+        undated = rows[~dated]
+        if frequency is not None:
+            dated &= has_frequency(cells, frequency)
+            if not dated.any():
+                raise DataError(
+                    f"No date is a {frequency}. --frequency picks rows: it never averages."
+                )
+        if not dated.all():
+            cells, rows = cells[dated], rows[dated]
+        dates, notes = parse_dates(cells, order)
+        if others := len(dated) - len(rows) - len(undated):
+            notes.append(f"{counted(others, 'row')} of another frequency skipped")
+        if not is_monotonic(dates.asi8):
+            _refuse_disorder(table, rows, columns, dates, cells)
+        backwards = dates[0] > dates[-1]
         dates = dates[:: -1 if backwards else 1].rename("date")
-        columns += [column for column in table.numeric if _counts_rows(table, column)]
     if backwards:
-        rows, notes = rows[::-1], [*notes, "newest row first, so reversed"]
-    return Timeline(rows, dates, columns, notes)
+        rows, notes = (
+            rows[::-1],
+            [*notes, f"newest {table.body.index.name or 'row'} first, so reversed"],
+        )
+    return Timeline(rows, dates, columns + counting, undated, notes)
 
 
-def _named(table: Table, pattern: str) -> list[int]:
-    return [i for i, name in enumerate(table.names) if re.fullmatch(pattern, name, re.IGNORECASE)]
+def _counts_down(table: Table, counting: list[int]) -> bool:
+    """Whether the row numbers fall, or the numbers in labels such as FY2021 or "week 29"."""
+    words = [k for k in [*table.named(TIME_NAME), 0] if k not in table.numeric]
+    for column in words:
+        labels = table.body[column].iloc[:: len(table.body) // EDGE + 1]
+        years = [re.findall(rf"(?<!\d){YEAR}(?!\d)", label)[:1] for label in labels]
+        keys = [list(map(int, re.findall("[0-9]+", label))) for label in labels]
+        keys = years if all(years) and years[0] != years[-1] else keys
+        if all(keys) and keys[0] != keys[-1] and keys == sorted(keys, reverse=True):
+            return True
+    # A time outranks a row number, which a program adds whatever the order.
+    for column in sorted(counting, key=lambda column: column not in table.named(f"{TIME_NAME}|t")):
+        values = times_in(table.body[column])
+        return values is not None and values[0] > values[-1]
+    return False
 
 
-def _date_cells(table: Table) -> tuple[pd.Series | None, list[int]]:
-    """The text of each row's date, and the columns that it comes from."""
-    body = table.body
-    years = _named(table, YEAR_NAME)[:1]
-    quarters = _named(table, "quarter|qtr|quartal|trimestre")[:1]
-    months = _named(table, "month|mon|monat|mois|mes")[:1]
-    days = _named(table, "day|tag|jour")[:1]
-    # Q and M also name output and money, so they are dates only where the years need them.
-    if years and not quarters + months and table.date_column is None:
-        repeats = not body[years[0]].is_unique
-        quarters = [i for i in _named(table, "q") if repeats and matches(body[i], "[1-4]").all()]
-        months = [i for i in _named(table, "m") if repeats and matches(body[i], r"\d\d?").all()]
-    parts = years + quarters + months + days
-    if table.date_column is not None:
-        cells = body[table.date_column]
-        for column in body.columns.difference(table.numeric):
-            if matches(body[column], r"\d\d?:\d\d(?::[\d.]+)?(?: ?[ap]m)?").all():
-                cells = cells.str.removesuffix(" 00:00:00") + " " + body[column]
-                break
-        return cells, [table.date_column, *parts]
-
-    def part(column: int) -> pd.Series:
-        return body[column].str.replace(r"\.0$", "", regex=True)
-
-    if years:
-        # Tables often give the year only in its first row.
-        year = part(years[0]).replace("", None).ffill().fillna("")
-        if months:
-            cells = year + "-" + part(months[0])
-            return (cells + "-" + part(days[0]) if days else cells), parts
-        if quarters:
-            quarter = part(quarters[0])
-            return year + quarter.mask(matches(quarter, r"\d"), "Q" + quarter).radd("-"), parts
-        for column in _named(table, "period|q|m"):
-            if matches(body[column], r"[qm]\d\d?").all():
-                return year + body[column], [*years, column]
-
-    unnamed_first = [0] if not table.names[0] and len(table.numeric) > 1 else []
-    for column in _named(table, f"{TIME_NAME}|obs") + unnamed_first:
-        for pattern, spelling in _DATES_AS_NUMBERS.items():
-            if matches(body[column], pattern).all():
-                cells = body[column].str.replace(f"^{pattern}$", spelling, regex=True)
-                if table.names[column] or _is_monotonic(cells):
-                    return cells, [column]
-    for column in _named(table, DATE_NAME):
-        # Smaller day numbers alone could as well be Stata's, which count from 1960.
-        if matches(body[column], r"\d{5}").all() and 25569 <= int(body[column].max()) < 55000:
-            days = np.datetime64("1899-12-30") + body[column].to_numpy(dtype=int)
-            return pd.Series(days.astype(str), index=body.index, dtype=TEXT), [column]
-    # Ignoring dates that cannot be read would hide a file that runs newest first.
-    for column in _named(table, f"{DATE_NAME}|{YEAR_NAME}"):
-        if not is_missing(body[column]).all() and not _is_monotonic(_plain(body[column])):
-            return body[column], [column]
-    return None, []
+def _several_series(table: Table, rows: np.ndarray, time: list[int], at: np.ndarray) -> str | None:
+    body = table.body.iloc[rows]
+    labels = [k for k in body if k not in time and 2 * body[k].nunique() <= len(body) + 1]
+    labels.sort(key=lambda column: column in table.numeric)
+    return choice_of_rows(body, table.names, labels, at)
 
 
-def _plain(cells: pd.Series) -> pd.Series:
-    return pd.to_numeric(cells.str.replace(",", "."), errors="coerce").astype(float)
+def _check_one_series(table: Table) -> None:
+    """Refuses a panel whose time starts again for each unit."""
+    for column in table.named("t|time|period"):
+        times = table.body[column]
+        if is_monotonic(times_in(times)) or 2 * times.nunique() > len(times):
+            continue
+        if advice := _several_series(table, np.arange(len(times)), [column], times.to_numpy()):
+            name = table.names[column]
+            raise DataError(f"Column {name!r} repeats, so the file holds several series. {advice}")
 
 
-def _is_monotonic(values: pd.Series) -> bool:
-    return values.is_unique and (values.is_monotonic_increasing or values.is_monotonic_decreasing)
-
-
-def _counts_rows(table: Table, column: int) -> bool:
-    """Whether the column is a row number or a time in units of its own, such as 1952.25."""
-    if len(table.numeric) < 2 or column not in _named(table, _COUNTER_NAME):
-        return False
-    if column and not table.names[column]:
-        return False
-    values = _plain(table.body[column])
-    if column in _named(table, TIME_NAME):
-        return _is_monotonic(values)
-    return set(values.diff().iloc[1:]) in ({1}, {-1})
-
-
-def _counter(table: Table) -> tuple[list[int], bool]:
-    """The columns that count the rows, and whether they count down."""
-    columns = [column for column in table.numeric if _counts_rows(table, column)]
-    return columns, bool(columns) and not _plain(table.body[columns[0]]).is_monotonic_increasing
-
-
-def _is_newest_first(dates: pd.Index, cells: pd.Series) -> bool:
+def _refuse_disorder(
+    table: Table, rows: np.ndarray, columns: list[int], dates: pd.Index, cells: pd.Series
+) -> None:
     if (repeated := dates.duplicated()).any():
-        earlier = cells.index[np.argmax(dates == dates[repeated][0])]
+        earlier = place(cells.index, int(np.argmax(dates == dates[repeated][0])))
+        cause = f"The date {first_cell(cells, repeated)} repeats that of {earlier}"
+        if repeated.sum() > 1 and (advice := _several_series(table, rows, columns, dates.asi8)):
+            raise DataError(f"{cause}, so the file holds several series. {advice}")
         raise DataError(
-            f"The date {first_cell(cells, repeated)} repeats that of row {earlier}. A series has "
-            "one row for each date: remove the repeats, or give each series its own column."
+            f"{cause}. A series has one row for each date: correct the date, remove a row that "
+            "is there twice, or give each series its own column."
         )
     falls = np.diff(dates.asi8) < 0
     backwards = bool(2 * falls.sum() > len(falls))
-    if (falls != backwards).any():
-        raise DataError(
-            f"The date {first_cell(cells, np.append(False, falls != backwards))} is out of order. "
-            "Correct it or sort the rows by date. If day and month are swapped, use --date-order."
-        )
-    return backwards
+    raise DataError(
+        f"The date {first_cell(cells, np.append(False, falls != backwards))} is out of order. "
+        "Correct it or sort the rows by date. If day and month are swapped, use --date-order."
+    )
