@@ -7,12 +7,13 @@ from mcsim._errors import ConfigError, DataError, McsimError, McsimWarning, RunE
 from mcsim._version import __version__
 
 if TYPE_CHECKING:
-    from mcsim import lanes, stats, theory
+    from mcsim import lanes, regression, stats, theory
     from mcsim._plan import plan
     from mcsim._replay import replay
     from mcsim._run import run
     from mcsim._tabulate import critical_values
     from mcsim.catalogue._decorators import bootstrap, estimator, interval, law, process, statistic
+    from mcsim.catalogue._parameters import within
     from mcsim.catalogue._surface import Surface
     from mcsim.files._read import read_series
     from mcsim.inference._apply import fit, test
@@ -38,8 +39,9 @@ _HOMES = {
     "run": "_run",
     "statistic": "catalogue._decorators",
     "test": "inference._apply",
+    "within": "catalogue._parameters",
 }
-_MODULES = ("lanes", "stats", "theory")
+_MODULES = ("lanes", "regression", "stats", "theory")
 
 __all__ = [
     "ConfigError",
@@ -62,6 +64,7 @@ __all__ = [
     "plan",
     "process",
     "read_series",
+    "regression",
     "replay",
     "reproduce",
     "run",
@@ -69,6 +72,7 @@ __all__ = [
     "stats",
     "test",
     "theory",
+    "within",
 ]
 
 
