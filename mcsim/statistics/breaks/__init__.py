@@ -1,0 +1,1 @@
+"""Tests of structural breaks and of bubbles."""

@@ -1,0 +1,1 @@
+"""Tests of cointegration among several series."""
