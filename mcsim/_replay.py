@@ -15,6 +15,7 @@ from mcsim.engine._span import Span
 from mcsim.report._result import Result, load
 from mcsim.report._select import select
 from mcsim.store._draws import grid_frame
+from mcsim.study._cell import Output
 from mcsim.study._config import Config
 from mcsim.study._study import read_study
 
@@ -56,9 +57,25 @@ def replay(result: Result | str | os.PathLike[str], /, replication: int, **cell:
     at = {key: place for place, key in enumerate(chosen.statistics)}
     values, failures = {}, {}
     for label, output in chosen.outputs.items():
-        values[label] = float(batch.values[at[output.key]][output.row, 0])
-        if output.error_row is not None:
-            values[f"{label}_se"] = float(batch.values[at[output.key]][output.error_row, 0])
+        for suffix, row in _rows(output).items():
+            values[label + suffix] = float(batch.values[at[output.key]][row, 0])
         if message := batch.failures[at[output.key]].get(index):
             failures[label] = message
-    return Replay(chosen.values, index, pipeline.series["y"].array[:, 0].copy(), values, failures)
+    series = pipeline.series["y"]
+    return Replay(
+        chosen.values, index, series.array[:, 0].reshape(series.shape).copy(), values, failures
+    )
+
+
+def _rows(output: Output) -> dict[str, int]:
+    """The rows that belong to an output, by what follows its label."""
+    if output.high_row is not None:
+        return {"_low": output.row, "_high": output.high_row}
+    rows = {
+        "": output.row,
+        "_se": output.error_row,
+        "_p_value": output.p_row,
+        "_undefined": output.undefined_row,
+        "_resampled": output.resampled_row,
+    }
+    return {suffix: row for suffix, row in rows.items() if row is not None}

@@ -28,4 +28,6 @@ def replay_command(arguments: Namespace) -> None:
     print(f"Replication {found.replication} of {describe(found.cell)}")
     for label, value in found.statistics.items():
         print(f"{label} = {value!r}  {found.failures.get(label, '')}".rstrip())
-    print("series:", *map(repr, found.series.tolist()), sep="\n")
+    print("series:")
+    for step in found.series.reshape(len(found.series), -1).tolist():
+        print(*map(repr, step))

@@ -1,7 +1,6 @@
 """What a stage receives for each lane: a block of values, or a random stream."""
 
 import ctypes
-from typing import Any
 
 import numpy as np
 
@@ -27,6 +26,11 @@ class Buffer:
         start = -memory.ctypes.data % _CACHE_LINE // 8
         return cls(memory[start : start + size].reshape(-1, width), columns)
 
+    @property
+    def flat(self) -> "Buffer":
+        """The same rows as one series, so that one compiled kernel serves any columns."""
+        return Buffer(self.array)
+
     def after(self, steps: int) -> "Buffer":
         return Buffer(self.array[steps * (self.columns or 1) :], self.columns)
 
@@ -39,8 +43,8 @@ class LaneGenerator:
         self.generator = np.random.Generator(np.random.SFC64(0))
         bits = self.generator.bit_generator.ctypes
         functions = bits.next_uint64, bits.next_uint32, bits.next_double
-        addresses = (ctypes.cast(function, ctypes.c_void_p).value for function in functions)
-        self.slots: list[Any] = [bits.state_address, *addresses, states.slots[0]]
+        addresses = (ctypes.cast(function, ctypes.c_void_p).value or 0 for function in functions)
+        self.slots: list[int] = [bits.state_address, *addresses, states.slots[0]]
 
     def at(self, lane: int) -> np.random.Generator:
         words = np.append(self.states.array[:, lane].view(np.uint64), np.uint64(1))

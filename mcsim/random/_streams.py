@@ -36,6 +36,7 @@ class Purpose(IntEnum):
     STATISTIC_NORMALS = 3
     STATISTIC_RNG = 4
     RESAMPLING = 5
+    RESAMPLING_NORMALS = 6
 
     def of_column(self, column: int) -> int:
         """Each column of shocks has its own stream, and the first that of a single series."""

@@ -17,7 +17,7 @@ from mcsim.compiler._fingerprint import fingerprint
 from mcsim.study._cell import Cell, Output, output_label
 from mcsim.study._expressions import resolve, resolve_options, variables
 from mcsim.study._null_cell import null_cell
-from mcsim.study._source import Source
+from mcsim.study._source import BREAK_KEYS, Source, read_break
 from mcsim.study._spec import Spec, read_spec, read_statistics, show, spelled_out, statistic_keys
 from mcsim.study._statistic_keys import with_bootstrap, with_column
 
@@ -65,12 +65,18 @@ class CellBuilder:
         for key, spec in specs.items():
             given = fixed if key == "process" else spec.options
             options, places = self._options(spec, key, given, point, scope, claimed)
+            if key == "process":
+                breaks = {k: options.pop(k, None) for k in _other_keys(spec.definition)}
+                breaks = {k: resolve(v, scope, places.get(k, k)) for k, v in breaks.items()}
+                variance_break = read_break(breaks, places)
+                shown = breaks | {f"process.{k}": v for k, v in breaks.items()} | shown
             code = self._code(spec.definition)
             bound[key] = bind(spec.definition, options, n, code, places, compile=self.compile)
             bound[key].arguments()  # Checks the options together.
             claimed |= {*spec.definition.parameters}
             shown = _settings(bound[key], key) | shown
-        source = Source(bound["innovations"], bound["process"], self.seed, self.common)
+        law, process = bound["innovations"], bound["process"]
+        source = Source(law, process, self.seed, self.common, variance_break)
         if not 0 <= source.burn_in <= MOST_STEPS or source.length > 2 * MOST_STEPS:
             raise ConfigError(f"process: the steps before the sample must be 0 to {MOST_STEPS:,}.")
         outputs: dict[str, Output] = {}
@@ -110,7 +116,7 @@ class CellBuilder:
         parameters = spec.definition.parameters
         options = dict(given)
         places = {name: f"{spec.key}.{name}" for name in (*given, *parameters)}
-        for name in (*parameters, *statistic_keys(spec.definition)):
+        for name in (*parameters, *_other_keys(spec.definition)):
             self.usable.add(name)
             # A bare key passes over a statistic that has no use for it.
             shared = name not in claimed and (name in parameters or _suits(spec.definition, name))
@@ -194,7 +200,7 @@ class CellBuilder:
         """The statistic, its rules, and the cell that simulates its null. Cells share them."""
         definition, process, choice = spec.definition, source.process, keys["critical_values"]
         column, bootstrap = keys.get("column"), keys.get("bootstrap")
-        columns = getattr(source, "columns", None)
+        columns = source.columns
         read = {name: scope.get(name) for name in sorted(variables([column, bootstrap]))}
         given = fingerprint(options, repr((choice, column, bootstrap, read)))
         memo = spec, source.length, columns, given
@@ -245,7 +251,16 @@ def _with_draws(output: Output, under_null: Cell | None) -> Output:
     return replace(output, p_row=count + output.row, undefined_row=2 * count + output.row)
 
 
+def _other_keys(definition: Definition) -> list[str]:
+    """The keys that it takes beside its parameters. A parameter of the same name wins."""
+    if definition.kind == "process":
+        return [key for key in BREAK_KEYS if key not in definition.parameters]
+    return statistic_keys(definition)
+
+
 def _suits(definition: Definition, key: str) -> bool:
+    if key in BREAK_KEYS:
+        return True
     if key == "column":
         return definition.columns != "several"
     return key == "truth" or definition.tail is not None

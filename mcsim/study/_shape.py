@@ -15,12 +15,12 @@ _TRIALS = 20
 _SHORT = 2000
 
 
-def returned_columns(process: Bound, shocks: int | None, burn_in: int) -> int | None:
+def returned_columns(process: Bound, burn_in: int) -> int | None:
     """The k of a NumPy process that returns shape (n, k), and None for one series.
 
     A process that fails only now and then passes: the run counts those replications.
     """
-    fault = ""
+    fault, shocks = "", process.shocks
     for n in dict.fromkeys((min(process.n, _SHORT), process.n)):
         trial = dataclasses.replace(process, n=n)
         length = n + trial.hook(trial.definition.presample)

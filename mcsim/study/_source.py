@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from mcsim._errors import ConfigError
 from mcsim.catalogue._binding import Bound
-from mcsim.catalogue._parameters import REQUIRED, Parameter, above, between, within
+from mcsim.catalogue._parameters import REQUIRED, Parameter, above, between
 from mcsim.compiler._cache import toolchain
 from mcsim.compiler._fingerprint import fingerprint
 from mcsim.random._laws import normal
@@ -24,7 +24,6 @@ BREAK_KEYS = {
     "break_at": Parameter("break_at", REQUIRED, "float", (between(0, 1),)),
     "break_sd": Parameter("break_sd", REQUIRED, "float", (above(0),)),
 }
-_SHOCKS = Parameter("shocks", REQUIRED, "int", (within(1, MOST_COLUMNS),))
 _MOST_VALUES = 3 * 10**7
 
 
@@ -72,32 +71,26 @@ class Source:
         return self.process.n + self.process.hook(self.process.definition.presample)
 
     @cached_property
-    def shocks(self) -> int | None:
-        """The columns of the noise, or None where it is one series."""
-        process, declared = self.process, self.process.definition.shocks
-        if declared is None:
-            return None
-        if isinstance(declared, str):
-            return _SHOCKS.check(process.values[declared], f"process.{declared}")
-        return _SHOCKS.check(process.hook(declared), f"{process.name}: the number of shocks")
-
-    @cached_property
     def columns(self) -> int | None:
         """The k of a process that returns shape (n, k), or None where it returns (n,)."""
-        self._check_size(self.shocks)
+        self._check_size(self.process.shocks)
         if self.process.definition.lanes:
-            return self.shocks
-        columns = returned_columns(self.process, self.shocks, self.burn_in)
+            return self.process.shocks
+        columns = returned_columns(self.process, self.burn_in)
         self._check_size(columns)
         return columns
 
     @property
     def values(self) -> int:
         """The size of one replication's largest array."""
-        return (self.burn_in + self.length) * max(self.shocks or 1, self.columns or 1)
+        return (self.burn_in + self.length) * max(self.process.shocks or 1, self.columns or 1)
 
     def _check_size(self, columns: int | None) -> None:
         steps = self.burn_in + self.length
+        if columns and columns > MOST_COLUMNS:
+            raise ConfigError(
+                f"process: {columns} series are too many: the most is {MOST_COLUMNS}."
+            )
         if columns and steps * columns > _MOST_VALUES:
             raise ConfigError(
                 f"process: {columns} series of {steps:,} steps are too many. One replication may "
@@ -118,9 +111,7 @@ class Source:
     def identity(self) -> str:
         """A digest of everything that the series depend on, code included."""
         parts = [self.key, self.process.identity, self.law.identity, _engine_code()]
-        if self.shocks or self.variance_break:
-            parts += [self.shocks, self.variance_break]
-        return fingerprint(*parts)
+        return fingerprint(*parts, *(self.variance_break or ()))
 
 
 def stream_key(*parts: object) -> tuple[int, ...]:
