@@ -3,27 +3,21 @@
 import gc
 import io
 import os
-import signal
 import sys
-import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 from mcsim._errors import McsimError, McsimWarning
 from mcsim._messages import notice
+from mcsim.cli._interrupt import STOPPED, Terminated, stopping_promptly
 from mcsim.cli._parser import build_parser
-
-_INTERRUPTED = "Stopped. Finished blocks are kept: the same command goes on from them."
-_GRACE_SECONDS = 1.2
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+    _write_any_character()
     try:
-        with _plain_warnings(), _prompt_interrupt():
+        with _plain_warnings(), stopping_promptly():
             _dispatch(sys.argv[1:] if argv is None else argv)
             sys.stdout.flush()
     except McsimError as error:
@@ -32,14 +26,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         print("mcsim: error: Out of memory. Lower n_jobs or n.", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
-        print(f"\n{_INTERRUPTED}", file=sys.stderr)
+    except KeyboardInterrupt as stop:
+        print(f"\n{STOPPED}", file=sys.stderr)
         gc.freeze()  # The collection at exit would add most of a second.
-        return 130
+        return 143 if isinstance(stop, Terminated) else 130
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     return 0
+
+
+def _write_any_character() -> None:
+    """Redirected output is UTF-8. Windows would use its code page, which lacks Greek letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
 
 
 def _dispatch(words: Sequence[str]) -> None:
@@ -58,42 +59,10 @@ def _dispatch(words: Sequence[str]) -> None:
 
 @contextmanager
 def _plain_warnings() -> Iterator[None]:
-    def show(message: Any, category: type, *place: Any, **more: Any) -> None:
+    def show(message: Warning | str, *details: object, **more: object) -> None:
         notice(f"Warning: {message}")
 
     with warnings.catch_warnings():
         warnings.simplefilter("once", McsimWarning)
         warnings.showwarning = show
         yield
-
-
-@contextmanager
-def _prompt_interrupt() -> Iterator[None]:
-    """After Ctrl-C, a compiler or a slow replication gets only a moment to wind down."""
-
-    wound_down = threading.Event()
-
-    def leave() -> None:
-        import multiprocessing
-
-        if not wound_down.is_set():
-            print(f"\n{_INTERRUPTED}", file=sys.stderr, flush=True)
-        for child in multiprocessing.active_children():
-            child.kill()
-        os._exit(130)  # Safe at any point: every write is atomic.
-
-    def interrupt(number: int, frame: Any) -> None:
-        timer = threading.Timer(_GRACE_SECONDS, leave)
-        timer.daemon = True
-        timer.start()
-        raise KeyboardInterrupt
-
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield
-    finally:
-        wound_down.set()
-        signal.signal(signal.SIGINT, previous)

@@ -1,57 +1,79 @@
-"""Runs blocks through joblib."""
+"""The workers of one run: it prepares the spans' code, and hands their tasks to a back end."""
 
-import itertools
-import warnings
-from collections.abc import Generator, Iterator, Sequence
+import importlib.util
+import os
+import uuid
+from collections.abc import Generator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import ExitStack, closing
-from typing import Any
+from typing import TYPE_CHECKING
 
 import joblib
-from joblib import delayed
 
-from mcsim._errors import RunError
+from mcsim._errors import ConfigError, RunError
 from mcsim._messages import notice
-from mcsim.engine._cluster import connect
-from mcsim.engine._cutter import Cutter
+from mcsim.engine import _crash
+from mcsim.engine._cutter import Cutter, TaskSeconds
 from mcsim.engine._driver import driver
+from mcsim.engine._local import in_processes, in_threads, interruptibly
 from mcsim.engine._pipeline import width_for
 from mcsim.engine._span import Finished, Span
-from mcsim.engine._transport import bounds_of, pack, sending_own_code
+from mcsim.engine._trail import dumping_faults, leaving_trails, preparing
+from mcsim.engine._transport import bounds_of, own_names, run_task, sending_own_code
 from mcsim.study._settings import Settings
 
-_JOBLIB_NAMES = {"threads": "threading", "processes": "loky", "dask": "dask"}
-# Long enough to hide the cost of sending a task; short enough to lose little and stop quickly.
-_TASK_SECONDS = {"threads": 0.08, "processes": 0.25, "dask": 0.5}
-# joblib never waits for its consumer, so tasks go out in waves that bound what can pile up.
-_WAVE_VALUES = 2**24
+if TYPE_CHECKING:
+    from distributed import Client
+
+_TASK_SECONDS = {
+    "threads": TaskSeconds(0.08, 0.25),
+    "processes": TaskSeconds(0.25, 1.0),
+    "dask": TaskSeconds(1.0, 2.0),
+}
 # Very long series get only as many workers as fit in this much memory, unless n_jobs is given.
 _LARGE_BYTES, _ALL_WORKERS_BYTES = 2**24, 550 * 10**6
+_RESUME = "Finished work is kept in the output folder, and the same command goes on from it."
 
 
 class Workers(ExitStack):
-    """The workers of one run. They start when there is first something to compute."""
+    """They start when there is first something to compute."""
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
+        if settings.backend == "dask" and not importlib.util.find_spec("distributed"):
+            raise ConfigError(
+                "backend = 'dask' needs the package `distributed`: install mcsim with its `dask` "
+                "extra."
+            )
         self._settings = settings
-        self.count = joblib.effective_n_jobs(settings.n_jobs)
+        self.count: int = joblib.effective_n_jobs(settings.n_jobs)
         self._compiled: set[tuple] = set()
         self._in_python: set[str] = set()
-        self._client: Any = None
+        self._compiles_own_code = False
+        self._client: Client | None = None
+        self._cutter: Cutter | None = None
+        #: Names this run's trails, once it is known to have user's code.
+        self._trail: str | None = None
 
     def compile(self, spans: Sequence[Span]) -> None:
         """Compiles all that the spans need, and says which functions stay in Python."""
+        if self._trail is None and own_names(spans):
+            self._trail = uuid.uuid4().hex
+            self.enter_context(_crash.sentinel(self._trail))
+            self.enter_context(dumping_faults(self._trail))
+            self.enter_context(leaving_trails(self._trail))
         for span in sorted(spans, key=lambda span: -span.source.length):
             signatures = (bound.signature for bound in bounds_of([span]))
-            signature = width_for(span.steps // span.count), *signatures
+            signature = width_for(span.source.values), *signatures
             if signature in self._compiled:
                 continue
             self._compiled.add(signature)
-            pipeline = span.pipeline()
+            with preparing(own_names([span])):
+                pipeline = span.pipeline()
             if self._settings.n_jobs == -1 and pipeline.bytes > _LARGE_BYTES:
                 self.count = min(self.count, max(1, _ALL_WORKERS_BYTES // pipeline.bytes))
             for stage in pipeline.stages:
+                self._compiles_own_code |= not stage.kernel.builtin and not stage.refusal
                 if stage.refusal and stage.kernel.name not in self._in_python:
                     self._in_python.add(stage.kernel.name)
                     notice(f"{stage.kernel.name} runs as plain Python (numba: {stage.refusal})")
@@ -59,51 +81,52 @@ class Workers(ExitStack):
 
     def run(self, spans: Sequence[Span]) -> Generator[Finished]:
         """Call `compile` first: what stays in Python decides the back end."""
-        backend = self._settings.backend or ("processes" if self._in_python else "threads")
-        if backend == "dask" and self._client is None:
-            self._client = self.enter_context(connect(self._settings.scheduler, self.count))
-        if self._client is not None:
-            self.count = max(2, sum(self._client.nthreads().values()))  # joblib runs 1 at home.
-        cutter = Cutter(
-            _TASK_SECONDS[backend], self.count, self._settings.block_size, bool(self._in_python)
-        )
-        tasks = cutter.tasks(spans)
-        with joblib.parallel_config(_JOBLIB_NAMES[backend]):
-            parallel = joblib.Parallel(self.count, batch_size=1, return_as="generator_unordered")
-        local = backend == "threads" or self.count == 1
-        try:
-            with sending_own_code([] if local else spans), parallel:
-                for head in tasks:
-                    wave = _wave(itertools.chain([head], tasks), self.count)
-                    calls = (delayed(_run)(t) if local else delayed(pack(t))() for t in wave)
-                    for finished in _quietly(parallel(calls)):
-                        cutter.learn(finished)
-                        yield finished
-        except (BrokenExecutor, CancelledError, OSError) as error:
-            raise RunError(
-                f"The workers were lost ({type(error).__name__}: {error}). Finished work is kept "
-                "in the output folder: run the same command again."
-            ) from error
-
-
-def _run(blocks: list[Span]) -> list[Finished]:
-    return [block.run() for block in blocks]
-
-
-def _wave(tasks: Iterator[list[Span]], workers: int) -> Iterator[list[Span]]:
-    values = 0
-    for sent, task in enumerate(tasks, 1):
-        yield task
-        values += sum(block.count * block.outputs for block in task)
-        if values >= _WAVE_VALUES and sent >= 4 * workers:
+        if not spans:
             return
+        in_python = bool(self._in_python)
+        backend = self._settings.backend or ("processes" if in_python else "threads")
+        if self._cutter is None:
+            size = self._settings.block_size
+            self._cutter = Cutter(_TASK_SECONDS[backend], self.count, size, in_python)
+        try:
+            with closing(self._results(spans, backend, self._cutter)) as results:
+                for task in results:
+                    for finished in task:
+                        self._cutter.learn(finished)
+                        yield finished
+        except _crash.WorkersDied as error:
+            raise _died("Dask workers kept dying.", str(error), spans) from error
+        except BrokenExecutor as error:
+            found = _crash.explain(self._trail or "", lambda process: process != os.getpid())
+            raise _died("A worker process died.", found, spans) from error
+        except (CancelledError, OSError) as error:
+            cause = " ".join(str(error).split()) or type(error).__name__
+            raise RunError(f"The workers were lost ({cause}). {_RESUME}") from error
+
+    def _results(
+        self, spans: Sequence[Span], backend: str, cutter: Cutter
+    ) -> Generator[list[Finished]]:
+        if backend == "dask":
+            from mcsim.engine._cluster import connect
+            from mcsim.engine._feeder import Feeder
+
+            if self._client is None:
+                self._client = self.enter_context(connect(self._settings, self.count))
+            with sending_own_code(spans):
+                yield from Feeder(self._client, cutter, self._trail).run(spans)
+        elif self.count > 1 and backend == "processes":
+            with sending_own_code(spans):
+                yield from in_processes(cutter.tasks(spans), self.count, self._trail)
+        elif self.count > 1:
+            yield from in_threads(cutter.tasks(spans), self.count, self._trail)
+        elif self._in_python and not self._compiles_own_code:
+            # Python code hears Ctrl-C by itself, and some of it works only in the caller's thread.
+            yield from (run_task(task, self._trail) for task in cutter.tasks(spans))
+        else:
+            yield from (interruptibly(run_task, task, self._trail) for task in cutter.tasks(spans))
 
 
-def _quietly(results: Any) -> Iterator[Finished]:
-    """joblib warns of unused results when a run stops early, which is no news to the user."""
-    try:
-        for finished in results:
-            yield from finished
-    finally:
-        with warnings.catch_warnings(action="ignore"), closing(results):
-            pass
+def _died(event: str, found: str, spans: Sequence[Span]) -> RunError:
+    if not found and (names := own_names(spans)):
+        found = f"Your function {' or '.join(names)} may have crashed, or memory ran out."
+    return RunError(f"{event} {found or 'Memory may have run out.'} {_RESUME}")
