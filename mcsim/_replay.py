@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -22,17 +21,56 @@ from mcsim.study._study import read_study
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    cell: Mapping[str, Any]
+    """One replication of a study, as `replay` computes it again.
+
+    Attributes
+    ----------
+    cell : mapping
+        The grid values of its cell.
+    replication : int
+        Its index, from 0.
+    series : ndarray
+        What the process returned, with shape (n,) or (n, k).
+    statistics : mapping
+        The values by label. NaN is undefined, and infinity destroyed by overflow or rounding. A
+        standard error is under `LABEL_se`, and an interval under `LABEL_low` and `LABEL_high`. A
+        bootstrap adds `LABEL_p_value` and `LABEL_undefined`, the number of resamples that had no
+        value, or under `warp` the one value `LABEL_resampled`.
+    failures : mapping
+        The message of each statistic that raised.
+    """
+
+    cell: Mapping[str, object]
     replication: int
     series: np.ndarray
-    #: By label. NaN is undefined, and infinity destroyed by overflow or rounding.
     statistics: Mapping[str, float]
-    #: The message of each statistic that raised.
     failures: Mapping[str, str]
 
 
-def replay(result: Result | str | os.PathLike[str], /, replication: int, **cell: Any) -> Replay:
-    """Replication number `replication` (from 0) of the cell with the grid values `cell`."""
+def replay(result: Result | str | os.PathLike[str], /, replication: int, **cell: object) -> Replay:
+    """Computes one replication again, with its series.
+
+    Parameters
+    ----------
+    result : Result or path
+        A finished study, or its folder.
+    replication : int
+        The index of the replication, from 0.
+    **cell
+        Grid values that pick out one cell.
+
+    Returns
+    -------
+    Replay
+        The series and the statistics, with the same bits as in the run.
+
+    Examples
+    --------
+    >>> study = {"process": "random_walks", "n": 50, "replications": 100, "progress": False}
+    >>> result = mcsim.run(study, statistics={"name": "dickey_fuller", "column": 1})
+    >>> mcsim.replay(result, 17).series.shape
+    (50, 2)
+    """
     result = result if isinstance(result, Result) else load(result)
     folder = (result.output or Path()) / result._about.get("code_folder", ".")
     study = read_study(Config(dict(result.config), folder=folder), measured=False)

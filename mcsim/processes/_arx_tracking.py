@@ -1,6 +1,6 @@
 """ARX(p, 1) under excited adaptive tracking (Bercu, Portier and Vazquez, 2014)."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
@@ -22,7 +22,7 @@ def _prepare(
     reference: Vector = EMPTY,
     decay: NonNegative = 0.0,
     learning: Count = 100,
-) -> dict[str, Any]:
+) -> dict[str, object]:
     steps = learning + n if len(reference) else 0
     fading = [float(step) ** -decay for step in range(1, steps + 1)]
     order = Constant(len(theta)) if len(theta) <= _UNROLLED else len(theta)
@@ -31,6 +31,7 @@ def _prepare(
 
 @define(
     "process",
+    display="ARX under adaptive tracking",
     prepare=_prepare,
     presample=_presample,
     channels=("control",),
@@ -51,10 +52,29 @@ def arx_tracking(
     rho: float = 0.0,
     nu: Positive = 2.0,
 ) -> None:
-    """ARX(p, 1) with AR(1) noise, steered by recursive least squares and an excitation of SD `nu`.
+    r"""ARX(p, 1) with AR(1) noise, steered by recursive least squares and excited with SD `nu`.
 
-    The control tracks `reference`, repeated as needed and divided by t^decay. The series holds
-    p + 1 zeros, `learning` steps, and then the n of the sample.
+    The plant is $X_{t+1} = \sum_i \theta_i X_{t+1-i} + U_t + \varepsilon_{t+1}$, with
+    $\varepsilon_t = \rho \varepsilon_{t-1} + V_t$. The control is
+    $U_t = x_{t+1} + \nu \xi_{t+1} - \hat\vartheta_t' \Phi_t$, where $x$ is the reference, $\xi$ is
+    standard normal, and $\hat\vartheta_t$ is the least-squares fit on
+    $\Phi_t = (X_t, \dots, X_{t-p}, U_{t-1})$. The series holds p + 1 zeros, `learning` steps, and
+    then the n of the sample.
+
+    Parameters
+    ----------
+    theta : list of float
+        The plant's coefficients, from lag 1.
+    rho : float
+        The root of the noise.
+    nu : float
+        The standard deviation of the excitation.
+    reference : list of float
+        The path to track, repeated as needed. By default it is zero.
+    decay : float
+        The reference is divided by t to this power.
+    learning : int
+        The steps before the sample.
     """
     size = order + 2
     work = zeros(y, size * (size + 3))
@@ -80,6 +100,7 @@ def arx_tracking(
         steer = (path[t - order - 1] if len(path) else 0.0) + nu * normals[t] - forecast
         noise = rho * noise + y[t]
         level = plant + steer + noise
+        # With g = P Phi and d = 1 + g'Phi, the estimate gains g surprise / d and P loses g g' / d.
         surprise, shrink = plant + noise - forecast, 1.0 / leverage
         for i in range(size):
             step = gain[i] * shrink

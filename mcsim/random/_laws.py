@@ -4,8 +4,8 @@ import math
 from typing import Annotated
 
 from mcsim._errors import ConfigError
-from mcsim.catalogue._decorators import define, law
-from mcsim.catalogue._parameters import Count, NonNegative, Positive, Probability, above
+from mcsim.catalogue._decorators import define
+from mcsim.catalogue._parameters import NonNegative, Positive, Probability, above, within
 from mcsim.compiler._elementary import expm1, finish_log, log_positive, reduce_log
 from mcsim.compiler._primitives import Block, sqrt, where
 from mcsim.random import _streams
@@ -18,10 +18,15 @@ from mcsim.random._streams import (
     open_stream,
 )
 
+WarmUp = Annotated[int, within(0, 10**7)]
 
-@law(lanes=True)
+
+@define("law", display="normal")
 def normal(states: Block, out: Block) -> None:
-    """Standard normal."""
+    r"""Standard normal.
+
+    Each pair is $\sqrt{-2 \log U} (\cos A, \sin A)$, for a uniform $U$ and a uniform angle $A$.
+    """
     # The draws of `normal_pair`, with three pairs under way: one pair alone is a long chain of
     # operations that wait for each other. The first two turns only fill the line.
     stream = open_stream(states)
@@ -41,27 +46,36 @@ def normal(states: Block, out: Block) -> None:
         older, oldest = word, older
 
 
-@law(lanes=True)
+@define("law", display="uniform")
 def uniform(states: Block, out: Block) -> None:
-    """Uniform between -sqrt(3) and sqrt(3)."""
+    r"""Uniform between -sqrt(3) and sqrt(3).
+
+    $e = \sqrt{12} (U - 1/2)$ for a uniform $U$.
+    """
     stream = open_stream(states)
     for t in range(len(out)):
         draw, stream = _streams.uniform(stream)
         out[t] = (draw - 0.5) * math.sqrt(12.0)
 
 
-@law(lanes=True)
+@define("law", display="logistic")
 def logistic(states: Block, out: Block) -> None:
-    """Logistic."""
+    r"""Logistic.
+
+    $e = \sqrt{3} \log(U / (1 - U)) / \pi$ for a uniform $U$.
+    """
     stream = open_stream(states)
     for t in range(len(out)):
         draw, stream = _streams.uniform(stream)
         out[t] = log_positive(draw / (1.0 - draw)) * (math.sqrt(3.0) / math.pi)
 
 
-@law(lanes=True)
+@define("law", display="Laplace")
 def laplace(states: Block, out: Block) -> None:
-    """Laplace, or double exponential."""
+    r"""Laplace, or double exponential.
+
+    $e = \pm \log(2 \min(U, 1 - U)) / \sqrt{2}$ for a uniform $U$, negative where $U < 1/2$.
+    """
     stream = open_stream(states)
     for t in range(len(out)):
         draw, stream = _streams.uniform(stream)
@@ -69,18 +83,29 @@ def laplace(states: Block, out: Block) -> None:
         out[t] = where(draw < 0.5, lower, -lower)
 
 
-@law(lanes=True)
+@define("law", display="exponential")
 def exponential(states: Block, out: Block) -> None:
-    """Exponential less its mean: skewness 2."""
+    r"""Exponential less its mean: skewness 2.
+
+    $e = -\log U - 1$ for a uniform $U$.
+    """
     stream = open_stream(states)
     for t in range(len(out)):
         draw, stream = _streams.uniform(stream)
         out[t] = -1.0 - log_positive(draw)
 
 
-@law(lanes=True)
+@define("law", display="Student's t")
 def student_t(states: Block, out: Block, df: Annotated[float, above(2)] = 5.0) -> None:
-    """Student's t, scaled to variance 1."""
+    r"""Student's t, scaled to variance 1.
+
+    $e = \sqrt{(\nu - 2)(U^{-2/\nu} - 1)} \cos A$, for a uniform $U$ and a uniform angle $A$.
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom $\nu$, above 2.
+    """
     stream = open_stream(states)
     for t in range(len(out)):
         # One coordinate of a spherical t in the plane, whose radius inverts in closed form.
@@ -89,9 +114,17 @@ def student_t(states: Block, out: Block, df: Annotated[float, above(2)] = 5.0) -
         out[t] = x * sqrt((df - 2.0) * expm1(log_positive(tail) * (-2.0 / df)))
 
 
-@law(lanes=True)
+@define("law", display="skew normal")
 def skew_normal(states: Block, out: Block, shape: float = 4.0) -> None:
-    """Azzalini's skew normal; the sign of `shape` is that of the skewness."""
+    r"""Azzalini's skew normal; the sign of `shape` is that of the skewness.
+
+    It is $(a |Z_1| + Z_2) / \sqrt{1 + a^2}$ for standard normal $Z_1$ and $Z_2$, standardised.
+
+    Parameters
+    ----------
+    shape : float
+        $a$. Zero gives the normal law.
+    """
     stream = open_stream(states)
     symmetric = 1.0 / math.sqrt(1.0 + shape * shape)
     folded = shape * symmetric
@@ -102,11 +135,21 @@ def skew_normal(states: Block, out: Block, shape: float = 4.0) -> None:
         out[t] = (folded * abs(first) + symmetric * second - mean) * scale
 
 
-@law(lanes=True)
+@define("law", display="contaminated normal")
 def contaminated_normal(
     states: Block, out: Block, share: Probability = 0.05, scale: Positive = 5.0
 ) -> None:
-    """Normal, but a `share` of the draws are `scale` times as wide."""
+    r"""Normal, but a `share` of the draws are `scale` times as wide.
+
+    $e = s Z / \sqrt{1 - p + p c^2}$, where $s$ is $c$ with probability $p$ and otherwise 1.
+
+    Parameters
+    ----------
+    share : float
+        The probability $p$ of a wide draw.
+    scale : float
+        Its standard deviation $c$, relative to that of the others.
+    """
     stream = open_stream(states)
     narrow = 1.0 / math.sqrt(1.0 - share + share * scale * scale)
     for t in range(len(out)):
@@ -120,9 +163,20 @@ def _check_garch(alpha: NonNegative = 0.1, beta: NonNegative = 0.85) -> None:
         raise ConfigError(f"alpha + beta = {alpha + beta:g} must be under 1 for a finite variance.")
 
 
-@define("law", prepare=_check_garch)
-def garch(states: Block, out: Block, alpha: float, beta: float, warm_up: Count = 200) -> None:
-    """GARCH(1,1) with normal shocks, after `warm_up` steps from its long-run variance of 1."""
+@define("law", display="GARCH(1,1)", prepare=_check_garch)
+def garch(states: Block, out: Block, alpha: float, beta: float, warm_up: WarmUp = 200) -> None:
+    r"""GARCH(1,1) with normal shocks, after `warm_up` steps from its long-run variance of 1.
+
+    $e_t = \sqrt{h_t} Z_t$ with $h_t = 1 - \alpha - \beta + \alpha e_{t-1}^2 + \beta h_{t-1}$.
+    Where a process takes several shocks, each has a variance process of its own.
+
+    Parameters
+    ----------
+    alpha, beta : float
+        Their sum must be under 1.
+    warm_up : int
+        How many steps are dropped from the start.
+    """
     stream = open_stream(states)
     variance = shock = spare = 1.0
     for t in range(-warm_up, len(out)):

@@ -7,7 +7,7 @@ alone, which every SIMD unit has. NumPy ships it too, so users' code gets the sa
 
 import math
 from enum import IntEnum
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -24,7 +24,7 @@ from mcsim.compiler._primitives import (
 )
 
 #: The generator's state in every lane. A draw returns its value and the next state.
-Stream: TypeAlias = Any
+Stream: TypeAlias = tuple[Words, Words, Words, int]
 
 
 class Purpose(IntEnum):
@@ -54,7 +54,7 @@ def _rotate(word: Words, bits: int) -> Words:
     return (word << bits) | (word >> (64 - bits))
 
 
-def threefry(counter: tuple, key: np.ndarray) -> tuple[Words, Words, Words, Words]:
+def threefry(counter: tuple[Words, ...], key: np.ndarray) -> tuple[Words, Words, Words, Words]:
     """The four words that Threefry4x64-20 gives for a counter and a key of four words each."""
     parity = _KEY_PARITY ^ key[0] ^ key[1] ^ key[2] ^ key[3]
     keys = (key[0], key[1], key[2], key[3], parity)
@@ -99,11 +99,23 @@ def next_resample_streams(
 
 
 def open_stream(states: Block) -> Stream:
-    """The streams at their start, from the first argument of a law in lane form."""
+    """The streams at their start.
+
+    Parameters
+    ----------
+    states : block
+        The first argument of a law in lane form.
+
+    Returns
+    -------
+    stream
+        What `uniform` and `normal_pair` draw from.
+    """
     return to_bits(states[0]), to_bits(states[1]), to_bits(states[2]), 1
 
 
 def next_word(stream: Stream) -> tuple[Words, Stream]:
+    """One step of SFC64: 64 random bits, and the next state."""
     a, b, c, count = stream
     word = a + b + count
     return word, (b ^ (b >> 11), c + (c << 3), _rotate(c, 24) + word, count + 1)
@@ -114,7 +126,18 @@ def _one_to_two(word: Words) -> Lanes:
 
 
 def uniform(stream: Stream) -> tuple[Lanes, Stream]:
-    """A uniform draw: the midpoint of one of 2^52 equal parts of (0, 1), so never 0 or 1."""
+    """A uniform draw: the midpoint of one of 2^52 equal parts of (0, 1), so never 0 or 1.
+
+    Parameters
+    ----------
+    stream : stream
+        From `open_stream`, or from the last draw.
+
+    Returns
+    -------
+    draw, stream
+        A value in each lane, and the stream for the next draw.
+    """
     word, stream = next_word(stream)
     return _one_to_two(word) - (1.0 - 2.0**-53), stream
 
@@ -140,7 +163,18 @@ def direction(stream: Stream) -> tuple[Lanes, Lanes, Stream]:
 
 
 def normal_pair(stream: Stream) -> tuple[Lanes, Lanes, Stream]:
-    """Two independent standard normal draws, by Box and Muller's transform."""
+    """Two independent standard normal draws, by Box and Muller's transform.
+
+    Parameters
+    ----------
+    stream : stream
+        From `open_stream`, or from the last draw.
+
+    Returns
+    -------
+    first, second, stream
+        Two values in each lane, and the stream for the next draw.
+    """
     tail, stream = uniform(stream)
     x, y, stream = direction(stream)
     radius = sqrt(-2.0 * log_positive(tail))
