@@ -2,22 +2,30 @@
 
 import contextlib
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, overload
 
 from mcsim._errors import ConfigError, McsimError, suggest
-from mcsim.catalogue._definition import Assumption, Definition, Tail
-from mcsim.catalogue._nulls import SIMULATED, Null, make_null
-from mcsim.catalogue._parameters import REQUIRED, Parameter, Probability, evaluate, plain, within
+from mcsim.catalogue._definition import Assumption, Definition, Nulls, Options
+from mcsim.catalogue._hooks import Hook, T
+from mcsim.catalogue._nulls import SIMULATED, Null, Tail, make_null
+from mcsim.catalogue._parameters import (
+    REQUIRED,
+    Parameter,
+    Probability,
+    argument_names,
+    plain,
+    within,
+)
 from mcsim.catalogue._surface import Surface
 from mcsim.compiler._fingerprint import fingerprint
 
 LEVEL = Parameter("level", REQUIRED, "float", Probability.__metadata__)  # type: ignore[attr-defined]
 NUMBER = Parameter("number", REQUIRED, "float")
-MOST_COLUMNS = 1000
+MOST_COLUMNS = 100
 _SHOCKS = Parameter("shocks", None, "int", (within(1, MOST_COLUMNS),))
 
 
@@ -40,7 +48,7 @@ class Bootstrap:
 @dataclass(frozen=True, eq=False)
 class Bound:
     definition: Definition
-    options: Mapping[str, Any]
+    options: Options
     #: A process's sample size, or the length of the series that a statistic sees.
     n: int
     #: Digests of the function, and of all the code that shapes its values.
@@ -60,15 +68,34 @@ class Bound:
 
     @property
     def values(self) -> dict[str, Any]:
-        return {"n": self.n, "columns": self.columns or 1, **self.options, **self.definition.fixed}
+        """The setting that hooks read."""
+        sizes = {"n": self.n, "columns": self.columns or 1}
+        return {**sizes, **self.options, **self.definition.inputs.fixed}
 
     def arguments(self) -> dict[str, Any]:
         """The values with all that `prepare` adds. Not kept: tables can be as long as a series."""
-        return self.values | (self.hook(self.definition.prepare) or {})
+        prepare, values = self.definition.inputs.prepare, self.values
+        if prepare is None:
+            return values
+        with self._named_in_errors():
+            prepared = prepare(**{name: values[name] for name in argument_names(prepare)})
+        return {**values, **(prepared or {})}
 
-    def hook(self, hook: Any, values: Mapping[str, Any] | None = None) -> Any:
+    @overload
+    def hook(self, hook: Hook[T], values: Options | None = None) -> T: ...
+    @overload
+    def hook(self, hook: Hook[T] | None, values: Options | None = None) -> T | None: ...
+    def hook(self, hook: Hook[T] | None, values: Options | None = None) -> T | None:
+        """One of the definition's facts, at this setting unless other `values` are given."""
+        if hook is None:
+            return None
+        with self._named_in_errors():
+            return hook(self.values if values is None else values)
+
+    @contextlib.contextmanager
+    def _named_in_errors(self) -> Iterator[None]:
         try:
-            return evaluate(hook, self.values if values is None else values)
+            yield
         except McsimError as error:
             raise type(error)(f"{self.name}: {error}") from None
         except Exception as error:
@@ -77,7 +104,7 @@ class Bound:
             raise ConfigError(f"{self.name}: {type(error).__name__}: {error}") from error
 
     @cached_property
-    def changed(self) -> dict[str, Any]:
+    def changed(self) -> dict[str, object]:
         """The options that differ from their defaults: a new parameter must not move streams."""
         parameters = self.definition.parameters
         given = {name: plain(value) for name, value in sorted(self.options.items())}
@@ -103,7 +130,7 @@ class Bound:
 
     @cached_property
     def outputs(self) -> tuple[str, ...]:
-        return tuple(self.hook(self.definition.outputs))
+        return tuple(self.hook(self.definition.computes.outputs))
 
     @property
     def rows(self) -> int:
@@ -119,7 +146,7 @@ class Bound:
     @cached_property
     def shocks(self) -> int | None:
         """The columns of a process's noise. None is noise of one dimension."""
-        return _SHOCKS.check(self.hook(self.definition.shocks), f"{self.name}: shocks")
+        return _SHOCKS.check(self.hook(self.definition.generates.shocks), f"{self.name}: shocks")
 
     @property
     def tails(self) -> tuple[Tail, ...]:
@@ -133,16 +160,17 @@ class Bound:
             return {}
         # A table that stops short of this n says nothing against other critical values.
         with contextlib.suppress(McsimError), warnings.catch_warnings(action="ignore"):
-            nulls = self._rules(self.definition.null, self.arguments())
+            nulls = self._own_rules(self.arguments())
             return {output: null.tail for output, null in nulls.items()}
-        return {self.outputs[0]: self.definition.tail}
+        tested = (name for name in self.outputs if name not in self.definition.tests.extras)
+        return dict.fromkeys(tested, self.definition.tail)
 
     @property
     def assumptions(self) -> list[Assumption]:
-        stated = self.hook(self.definition.assumptions)
+        stated = self.hook(self.definition.tests.assumptions)
         return [Assumption(each) if isinstance(each, str) else each for each in stated]
 
-    def nulls(self, arguments: Mapping[str, Any], choice: Any = None) -> dict[str, Null]:
+    def nulls(self, arguments: Options, choice: object = None) -> dict[str, Null]:
         """The rule of each output that is a test. `choice` is a config's `critical_values`."""
         if self.definition.tail is None:
             if choice is not None:
@@ -159,29 +187,30 @@ class Bound:
             return {name: Null(tail, drawn="bootstrap") for name, tail in self.tests.items()}
         if isinstance(choice, str) and choice == SIMULATED:
             return {name: Null(tail, drawn="simulated") for name, tail in self.tests.items()}
-        source = self.definition.null if choice is None else self._chosen_null(choice)
-        return self._rules(source, arguments)
+        if choice is None:
+            return self._own_rules(arguments)
+        # Critical values that a config gives are those of the first output.
+        return self._rules(self._chosen_null(choice, arguments), self.outputs[:1])
 
-    def _rules(self, source: Any, arguments: Mapping[str, Any]) -> dict[str, Null]:
-        tail = self.definition.tail or "right"
-        sources = self.hook(source, arguments)
-        if not isinstance(sources, dict):
-            tests = [name for name in self.outputs if name not in self.definition.extras]
-            # Critical values that a config gives are those of the first output.
-            sources = dict.fromkeys(tests if source is self.definition.null else tests[:1], sources)
-        for output in sources:
-            if output not in self.outputs:
+    def _own_rules(self, arguments: Options) -> dict[str, Null]:
+        declared = self.definition.tests
+        tested = [name for name in self.outputs if name not in declared.extras]
+        return self._rules(self.hook(declared.null, arguments), tested)
+
+    def _rules(self, given: Nulls, outputs: Sequence[str]) -> dict[str, Null]:
+        sources = given if isinstance(given, Mapping) else dict.fromkeys(outputs, given)
+        with self._named_in_errors():
+            unknown = [name for name in sources if name not in self.outputs]
+            if unknown:
                 raise ConfigError(
-                    f"{self.name}: null names {output!r}, which is not an output. "
-                    + suggest(output, self.outputs)
+                    f"its null names {unknown[0]!r}, which is not one of its outputs. "
+                    + suggest(unknown[0], self.outputs)
                 )
-        return {
-            output: self.hook(lambda source=source: make_null(source, tail, self.n))
-            for output, source in sources.items()
-        }
+            tail = self.definition.tail or "right"
+            return {name: make_null(source, tail, self.n) for name, source in sources.items()}
 
-    def _chosen_null(self, choice: Any) -> Any:
-        key, named = f"{self.name}.critical_values", self.definition.critical_values
+    def _chosen_null(self, choice: object, arguments: Options) -> Nulls:
+        key, named = f"{self.name}.critical_values", self.definition.tests.critical_values
         if isinstance(choice, Mapping):
             table = {
                 LEVEL.check(_number(level), f"{key}: level"): NUMBER.check(value, key)
@@ -189,7 +218,7 @@ class Bound:
             }
             return Null(self.definition.tail or "right", table=table)
         if isinstance(choice, str) and choice in named:
-            return named[choice]
+            return self.hook(named[choice], arguments)
         if isinstance(choice, str | Path) and Path(choice).exists():
             choice = Surface.load(choice)
         if not isinstance(choice, Surface):
@@ -203,7 +232,7 @@ class Bound:
         return choice
 
 
-def _number(level: Any) -> Any:
+def _number(level: str | float) -> str | float:
     """JSON and the command line turn the keys of a table into text."""
     try:
         return float(level)
@@ -213,7 +242,7 @@ def _number(level: Any) -> Any:
 
 def bind(
     definition: Definition,
-    given: Mapping[str, Any],
+    given: Mapping[str, object],
     n: int,
     fingerprints: tuple[str, str] | None = None,
     keys: Mapping[str, str] | None = None,
@@ -245,5 +274,5 @@ def bind(
 
 def check_length(statistic: Bound) -> int | None:
     """The least length that the statistic needs, where its series is shorter than that."""
-    needed = statistic.hook(statistic.definition.min_length)
+    needed = statistic.hook(statistic.definition.computes.min_length)
     return needed if statistic.n < needed else None

@@ -1,22 +1,31 @@
-"""A process, law or statistic as the rest of mcsim sees it."""
+"""A process, law, statistic or bootstrap scheme as the rest of mcsim sees it."""
 
 import inspect
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
+from mcsim.catalogue._hooks import Given, Hook, hook
+from mcsim.catalogue._nulls import NullSource, Tail
 from mcsim.catalogue._parameters import REQUIRED, Parameter, argument_names, read_parameters
 from mcsim.compiler._fingerprint import fingerprint
 
 Kind = Literal["process", "law", "statistic", "bootstrap"]
-Tail = Literal["right", "left", "both"]
 Columns = Literal["one", "several", "any"]
+#: Values by name. Their types are those that the function's own parameters declare.
+Options: TypeAlias = Mapping[str, Any]
+#: One null for all outputs, or one for each by name.
+Nulls: TypeAlias = NullSource | Mapping[str, NullSource]
+#: A process as a config names it, or {process: ..., innovations: ...}.
+ProcessSource: TypeAlias = str | Mapping[str, object]
+#: A number, or the name of a parameter of the process or the law.
+Truth: TypeAlias = float | str
 
 #: Arguments that the engine supplies by name.
-SUPPLIED = frozenset({"n", "rng", "normals", "out"})
+SUPPLIED = frozenset({"n", "rng", "normals"})
 
 
 @dataclass(frozen=True)
@@ -25,84 +34,41 @@ class Assumption:
 
     text: str
     #: From a user's series and the test's options: a warning with its remedy, or None.
-    check: Callable[[np.ndarray, Mapping[str, Any]], str | None] | None = None
+    check: Callable[[np.ndarray, Options], str | None] | None = None
 
 
-@dataclass(frozen=True, eq=False)
 class Step:
     """Lane work that statistics share: it runs once a series for each set of its options.
 
     The function takes the series first and fills `out`, a block of `rows` rows.
     """
 
-    function: Callable
-    rows: Any
-    uses: Mapping[str, "Step"] = field(default_factory=dict)
+    def __init__(
+        self, function: Callable, rows: Given[int], uses: Mapping[str, "Step"] | None = None
+    ) -> None:
+        self.function, self.rows, self.uses = function, hook("rows", rows), uses or {}
 
     @cached_property
     def code(self) -> str:
         return fingerprint(self.function)
 
 
-@dataclass(frozen=True, eq=False)
-class Definition:
-    """A field typed Any is a hook: a constant, or a function of the options and `n` by name."""
+@dataclass(frozen=True)
+class Inputs:
+    """What a function takes beside its data and its options. Only built-ins need any of it."""
 
-    kind: Kind
-    name: str
-    function: Callable
-    lanes: bool = False
-    builtin: bool = False
-    description: str = ""
-    #: Its name in tables and figures, as plain text.
-    display: str = ""
-    #: Checks options together and returns more arguments for the function, such as tables.
-    prepare: Callable | None = None
+    #: Checks the options together, and returns the arguments that are marked `Prepared`.
+    prepare: Callable[..., Options | None] | None
     #: Arguments that are set here, so that one kernel can serve several names.
-    fixed: Mapping[str, Any] = field(default_factory=dict)
+    fixed: Options
+    #: Arguments that hold the result of shared work.
+    uses: Mapping[str, Step]
     #: More series that a process fills or a statistic reads. One that is unused has no rows.
-    channels: tuple[str, ...] = ()
-
-    # Processes
-    #: How many innovations each step takes. None is one, and then the noise has one dimension.
-    shocks: Any = None
-    #: How many values before the first observation the statistics see.
-    presample: Any = 0
-    #: Values for the options that statistics list in `inherits`.
-    exports: Any = None
-
-    # Statistics
-    #: "" is the statistic itself, and "x_se" (or "se") the standard error of "x" (or "").
-    outputs: Any = ("",)
-    #: Outputs of a test that are only reported, such as a chosen lag.
-    extras: tuple[str, ...] = ()
-    #: How many series it takes.
-    columns: Columns = "one"
-    #: Whether its outputs are the ends of an interval.
-    interval: bool = False
-    #: None for an estimator.
-    tail: Tail | None = None
-    null: Any = None
-    #: Named alternatives to `null`.
-    critical_values: Mapping[str, Any] = field(default_factory=dict)
-    #: The null and the alternative in words.
-    hypotheses: Any = None
-    #: What the p-value takes for granted: texts or Assumptions.
-    assumptions: Any = ()
-    #: A process under the null, for Monte Carlo p-values and critical values.
-    null_process: Any = None
-    #: For each output, a process parameter's name or a function of the process's parameters.
-    truth: Mapping[str, Any] = field(default_factory=dict)
-    min_length: Any = 1
-    uses: Mapping[str, Step] = field(default_factory=dict)
-    inherits: tuple[str, ...] = ()
-    #: Channels that the statistic cannot do without.
-    needs: tuple[str, ...] = ()
-    applies_to_data: bool = True
-    #: Gives a fit's residuals and their variance from `y`, `estimates` and the options.
-    residuals: Callable | None = None
-    #: Other names under which `mcsim fit` knows an estimator.
-    models: tuple[str, ...] = ()
+    channels: tuple[str, ...]
+    #: Channels that a statistic cannot do without.
+    needs: tuple[str, ...]
+    #: Options that a statistic takes from the process's `exports`, unless a config sets them.
+    inherits: tuple[str, ...]
 
     @cached_property
     def steps(self) -> list[Step]:
@@ -111,24 +77,116 @@ class Definition:
             found.extend(step.uses.values())
         return found
 
+
+@dataclass(frozen=True)
+class Generates:
+    """What a process makes of its noise."""
+
+    #: How many innovations each step takes. None is one, and then the noise has one dimension.
+    shocks: Hook[int] | None
+    #: How many values before the first observation the statistics see.
+    presample: Hook[int]
+    #: Values for the options that statistics inherit, and for their truths.
+    exports: Hook[Options]
+
+
+@dataclass(frozen=True)
+class Computes:
+    """What a statistic takes and returns."""
+
+    #: "" is the statistic itself, and "x_se" (or "se") the standard error of "x" (or "").
+    outputs: Hook[Sequence[str]]
+    #: How many series it takes.
+    columns: Columns
+    min_length: Hook[int]
+    applies_to_data: bool
+
+
+@dataclass(frozen=True)
+class Tests:
+    """What makes a statistic a test."""
+
+    tail: Tail | None
+    null: Hook[Nulls]
+    #: Named alternatives to `null`.
+    critical_values: Mapping[str, Hook[Nulls]]
+    #: A process under the null, for simulated p-values and critical values.
+    null_process: Hook[ProcessSource | None] | None
+    #: The null and the alternative in words.
+    hypotheses: Hook[tuple[str, str]] | None
+    assumptions: Hook[Sequence[str | Assumption]]
+    #: Outputs that are only reported, such as a chosen lag.
+    extras: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """What makes a statistic an estimator or an interval."""
+
+    #: By output. These hooks read the parameters of the process and the law.
+    truth: Mapping[str, Hook[Truth]]
+    #: Whether its outputs are the ends of an interval.
+    interval: bool
+    #: A fit's residuals, their variance and perhaps their places, from `y` and `estimates` too.
+    residuals: Hook[tuple] | None
+    #: Other names under which `mcsim fit` knows it.
+    models: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    kind: Kind
+    name: str
+    #: A plain Python function, whose arguments can be given in order or by name.
+    function: Callable
+    lanes: bool
+    builtin: bool
+    description: str
+    #: Its name in tables and figures, as plain text.
+    display: str
+    inputs: Inputs
+    generates: Generates
+    computes: Computes
+    tests: Tests
+    estimates: Estimates
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            for part in ("inputs", "generates", "computes", "tests", "estimates"):
+                if not name.startswith("_") and hasattr(vars(self).get(part), name):
+                    return getattr(vars(self)[part], name)
+            raise AttributeError(name)
+
+    @property
+    def tail(self) -> Tail | None:
+        """None for all but a test."""
+        return self.tests.tail
+
     @cached_property
     def data_names(self) -> tuple[str, ...]:
         """The leading arguments, which carry data whatever they are called."""
-        return argument_names(self.function)[: 2 if self.kind == "law" else 1]
+        return argument_names(self.function)[: data_count(self.kind)]
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
-        taken = {*SUPPLIED, *self.fixed, *self.channels, *self.uses}
-        taken.update(name for step in self.steps for name in step.uses)
-        found = read_parameters(self.prepare) if self.prepare else {}
-        sources = [(self.function, len(self.data_names)), *((s.function, 1) for s in self.steps)]
-        for function, skipped in sources:
-            for name, parameter in list(read_parameters(function).items())[skipped:]:
-                # Beside `prepare`, an argument without a default is one that it returns.
-                if parameter.default is not REQUIRED:
-                    found[name] = parameter
-                elif not self.prepare:
-                    found.setdefault(name, parameter)
+        """The options: every argument that neither the engine nor `inputs` supplies."""
+        inputs = self.inputs
+        taken = {*SUPPLIED, *inputs.fixed, *inputs.channels, *inputs.uses}
+        taken.update(name for step in inputs.steps for name in step.uses)
+        if self.kind == "bootstrap" and self.lanes:
+            taken.update(("out", "states"))
+        declared = list(read_parameters(self.function).values())[len(self.data_names) :]
+        for step in inputs.steps:
+            arguments = list(read_parameters(step.function).values())[1:]
+            declared += [each for each in arguments if each.name != "out"]
+        found = read_parameters(inputs.prepare) if inputs.prepare else {}
+        found.pop("columns", None)
+        for parameter in declared:
+            if parameter.default is not REQUIRED:
+                found[parameter.name] = parameter
+            elif not parameter.prepared and not inputs.prepare:
+                found.setdefault(parameter.name, parameter)
         return {name: parameter for name, parameter in found.items() if name not in taken}
 
     @property
@@ -136,7 +194,7 @@ class Definition:
         """What it is, with the article, for messages."""
         if self.kind != "statistic":
             return f"a {self.kind}"
-        if self.interval:
+        if self.estimates.interval:
             return "an interval"
         return "an estimator" if self.tail is None else "a test"
 
@@ -159,16 +217,13 @@ class Definition:
         return self._fingerprints()
 
     def _fingerprints(self) -> tuple[str, str]:
+        inputs, generates = self.inputs, self.generates
         kernel = fingerprint(self.function)
-        shocks = [] if self.shocks is None else [self.shocks]
-        hooks = fingerprint(self.prepare, self.presample, dict(self.fixed), *shocks)
-        return kernel, fingerprint(kernel, hooks, [step.code for step in self.steps])
-
-    def __reduce_ex__(self, protocol: Any) -> Any:
-        return (_builtin, (self.kind, self.name)) if self.builtin else super().__reduce_ex__(2)
+        shocks = [generates.shocks.source] if generates.shocks else []
+        hooks = fingerprint(inputs.prepare, generates.presample.source, dict(inputs.fixed), *shocks)
+        return kernel, fingerprint(kernel, hooks, [step.code for step in inputs.steps])
 
 
-def _builtin(kind: Kind, name: str) -> Definition:
-    from mcsim.catalogue._registry import builtins
-
-    return builtins(kind)[name]
+def data_count(kind: Kind) -> int:
+    """How many leading arguments carry data: a law takes a generator and a size."""
+    return 2 if kind == "law" else 1

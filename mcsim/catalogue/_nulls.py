@@ -4,18 +4,45 @@ import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Final, Literal, Protocol, TypeAlias, TypeVar, runtime_checkable
 
 import numpy as np
 import scipy
 
 from mcsim._errors import ConfigError
-from mcsim.catalogue._definition import Tail
 
-P_VALUE = "p_value"
-SIMULATED = "simulated"
+Tail = Literal["right", "left", "both"]
+Numbers = TypeVar("Numbers", float, np.ndarray)
+#: A function of a number or of an array, element by element.
+Curve: TypeAlias = Callable[[Any], Any]
+
+P_VALUE: Final = "p_value"
+SIMULATED: Final = "simulated"
 #: The levels whose critical values are shown unless others are asked for.
 USUAL_LEVELS = (0.01, 0.05, 0.1)
+#: Values this close, relative to their size, differ by rounding alone and count as equal.
+TIES = 1e-12
+# A count that is computed in floats can be further from its whole number.
+_LATTICE = 1e-9
+
+
+@runtime_checkable
+class FrozenDistribution(Protocol):
+    """A distribution with SciPy's methods. One that also has `pmf` is discrete."""
+
+    @property
+    def cdf(self) -> Curve: ...
+    @property
+    def sf(self) -> Curve: ...
+    @property
+    def ppf(self) -> Curve: ...
+
+
+@runtime_checkable
+class BySize(Protocol):
+    """A distribution for each length of the series, as a Surface is."""
+
+    def _for_length(self, length: int) -> FrozenDistribution: ...
 
 
 @dataclass(frozen=True)
@@ -23,9 +50,9 @@ class Distribution:
     """The part of a frozen SciPy distribution that tests need, without its cost to make."""
 
     name: str
-    cdf: Callable[[Any], Any]
-    sf: Callable[[Any], Any]
-    ppf: Callable[[Any], Any]
+    cdf: Curve
+    sf: Curve
+    ppf: Curve
 
 
 @functools.cache
@@ -69,7 +96,7 @@ def beta(mean: float, variance: float, top: float) -> Distribution:
     )
 
 
-def _clip(value: Any) -> Any:
+def _clip(value: Numbers) -> Numbers:
     return np.clip(value, 0, 1)
 
 
@@ -81,7 +108,7 @@ class Null:
     """Where a test rejects. Without a distribution or a table it can only be size-adjusted."""
 
     tail: Tail
-    distribution: Any = None
+    distribution: FrozenDistribution | None = None
     #: Critical values by level, in place of a distribution.
     table: Mapping[float, float] | None = None
     #: Where draws give the critical values: those of the null process, or of a bootstrap.
@@ -99,53 +126,77 @@ class Null:
     def name(self) -> str:
         if self.drawn:
             return self.drawn
-        frozen = getattr(self.distribution, "dist", None)
-        if frozen is not None:
-            return f"{frozen.name}({', '.join(map(str, self.distribution.args))})"
-        return getattr(self.distribution, "name", "given critical values")
+        family = getattr(self.distribution, "dist", None)
+        if family is None:
+            return getattr(self.distribution, "name", "given critical values")
+        frozen = vars(self.distribution)
+        named = [f"{key}={value}" for key, value in frozen["kwds"].items()]
+        return f"{family.name}({', '.join([*map(str, frozen['args']), *named])})"
+
+    @property
+    def is_discrete(self) -> bool:
+        return hasattr(self.distribution, "pmf")
 
     def bounds(self, level: float) -> tuple[float, float]:
-        """The test rejects below the first and above the second."""
+        """The test rejects below the first and above the second: where its p-value is <= level."""
         if self.table is not None:
             if level not in self.table:
                 known = ", ".join(map(str, sorted(self.table)))
                 raise ConfigError(f"no critical value is given at level {level}, only at {known}.")
             high = self.table[level]
             low = -high if self.tail == "both" else high
-        elif self.distribution is _UNIFORM:
-            low = high = math.nextafter(level, 1)  # A p-value equal to the level rejects.
+        elif self.is_p_value:
+            low = high = level * (1 + TIES)
         else:
-            share = level / 2 if self.tail == "both" else level
-            low, high = (float(self.distribution.ppf(p)) for p in (share, 1 - share))
-            if math.isnan(low) or math.isnan(high):
-                raise ConfigError(f"the null distribution {self.name} has no critical values.")
+            low, high = self._quantiles(level / 2 if self.tail == "both" else level)
         return -math.inf if self.tail == "right" else low, math.inf if self.tail == "left" else high
 
-    def p_value(self, values: Any) -> Any:
-        if self.tail == "both":
-            return 2 * np.minimum(self.distribution.cdf(values), self.distribution.sf(values))
-        return (self.distribution.sf if self.tail == "right" else self.distribution.cdf)(values)
+    def _quantiles(self, share: float) -> tuple[float, float]:
+        assert self.distribution is not None
+        if self.is_discrete:
+            share *= 1 + _LATTICE  # A value whose tail holds exactly this share rejects.
+        low, high = (float(self.distribution.ppf(p)) for p in (share, 1 - share))
+        if math.isnan(low) or math.isnan(high):
+            raise ConfigError(f"the null distribution {self.name} has no critical values.")
+        return low - self._slack(low), high + self._slack(high)
 
-    def extremeness(self, values: Any) -> Any:
+    def _slack(self, values: Numbers) -> Numbers | float:
+        """How far from a point of a discrete distribution a value still counts as that point."""
+        return _LATTICE * np.clip(abs(values), 1, 1e6) if self.is_discrete else 0.0
+
+    def p_value(self, values: Numbers) -> Numbers:
+        """The chance of a value at least as extreme. Two tails double the smaller chance."""
+        assert self.distribution is not None
+        cdf, sf, slack = self.distribution.cdf, self.distribution.sf, self._slack(values)
+        if self.tail == "both":
+            return np.minimum(2 * np.minimum(cdf(values + slack), sf(values - slack)), 1.0)
+        return sf(values - slack) if self.tail == "right" else cdf(values + slack)
+
+    def extremeness(self, values: Numbers) -> Numbers:
         """The values turned so that larger ones speak more against the null."""
         if self.tail == "both":
             return abs(values - (self.distribution.ppf(0.5) if self.distribution else 0.0))
         return values if self.tail == "right" else -values
 
 
-def make_null(source: Any, tail: Tail, length: int) -> Null:
-    """The rule from anything that a definition or a config may give as a null."""
-    if source is None or isinstance(source, Null):
-        return source or Null(tail)
+#: Anything that a definition or a config may give as one output's null.
+NullSource: TypeAlias = FrozenDistribution | BySize | Null | Literal["p_value", "simulated"] | None
+
+
+def make_null(source: NullSource, tail: Tail, length: int) -> Null:
+    if source is None:
+        return Null(tail)
+    if isinstance(source, Null):
+        return source
+    if isinstance(source, BySize):
+        return Null(tail, source._for_length(length))
+    if isinstance(source, FrozenDistribution):
+        return Null(tail, source)
     if isinstance(source, str) and source == P_VALUE:
         return Null("left", _UNIFORM)
     if isinstance(source, str) and source == SIMULATED:
         return Null(tail, drawn="simulated")
-    if hasattr(source, "_for_length"):
-        source = source._for_length(length)
-    if not all(hasattr(source, method) for method in ("cdf", "sf", "ppf")):
-        raise ConfigError(
-            f"null = {source!r} is not allowed: it must be a frozen SciPy distribution, "
-            f"a Surface, '{P_VALUE}' or '{SIMULATED}'."
-        )
-    return Null(tail, source)
+    raise ConfigError(
+        f"null = {source!r} is not allowed: it must be a frozen SciPy distribution, "
+        f"a Surface, '{P_VALUE}' or '{SIMULATED}'."
+    )

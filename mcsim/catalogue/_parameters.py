@@ -7,7 +7,7 @@ import typing
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 
@@ -37,6 +37,25 @@ def between(low: float, high: float) -> Rule:
 
 
 def within(low: float, high: float) -> Rule:
+    """Limits an option of your own function, so that a study with another value is refused.
+
+    Parameters
+    ----------
+    low, high : float
+        The least and the greatest value that are allowed.
+
+    Returns
+    -------
+    Rule
+        A note for `typing.Annotated`.
+
+    Examples
+    --------
+    >>> from typing import Annotated
+    >>> @mcsim.estimator
+    ... def autocovariance(y, lag: Annotated[int, mcsim.within(1, 20)] = 1):
+    ...     return y[lag:] @ y[:-lag] / len(y)
+    """
     return Rule(lambda value: low <= value <= high, f"from {low} to {high}")
 
 
@@ -53,6 +72,9 @@ EMPTY = np.zeros(0)
 Matrix = Annotated[np.ndarray, "matrix"]
 #: One square table for each lag. A single table counts as one lag.
 Matrices = Annotated[np.ndarray, "matrices"]
+_T = TypeVar("_T")
+#: A kernel's argument that is no option: the definition's `prepare` works it out.
+Prepared = Annotated[_T, "prepared"]
 
 _WORDS = {
     "float": "a number",
@@ -74,6 +96,8 @@ class Parameter:
     rules: tuple[Rule, ...] = ()
     #: Beside a kind other than "any", the words that may stand in place of such a value.
     choices: tuple = ()
+    #: Whether it is marked `Prepared`.
+    prepared: bool = False
 
     @property
     def allowed(self) -> str:
@@ -175,13 +199,16 @@ def _kind_of(value: Any, whole: str) -> str:
     return "float" if isinstance(value, float) else "str" if isinstance(value, str) else "any"
 
 
+def type_hints(function: Callable) -> dict[str, object]:
+    try:
+        return typing.get_type_hints(function, include_extras=True)
+    except (NameError, TypeError):
+        return {}
+
+
 def read_parameters(function: Callable) -> dict[str, Parameter]:
     """The kind of each parameter comes from its annotation, or else from its default."""
-    try:
-        hints = typing.get_type_hints(function, include_extras=True)
-    except (NameError, TypeError):
-        hints = {}
-    parameters = {}
+    hints, parameters = type_hints(function), {}
     for name, declared in inspect.signature(function).parameters.items():
         if declared.kind in (declared.VAR_POSITIONAL, declared.VAR_KEYWORD):
             raise ConfigError(f"{function.__name__} must name each parameter, not take *{name}.")
@@ -206,7 +233,7 @@ def _describe(name: str, default: Any, hint: Any) -> Parameter:
     if kind is None:
         # An unannotated `phi=0` may well be swept over 0.5, so it does not mean a whole number.
         kind = base.__name__ if base in (float, int, bool, str) else _kind_of(default, "any")
-    return Parameter(name, default, kind, rules)
+    return Parameter(name, default, kind, rules, prepared="prepared" in notes)
 
 
 def argument_names(function: Callable) -> tuple[str, ...]:
@@ -216,22 +243,8 @@ def argument_names(function: Callable) -> tuple[str, ...]:
     return code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
 
 
-@dataclass(frozen=True)
-class ByName:
-    """A hook that gives the value of one parameter."""
-
-    name: str
-
-
-def evaluate(hook: Any, values: Mapping[str, Any]) -> Any:
-    """A constant as it is, or a function called with those of `values` that it names."""
-    if isinstance(hook, ByName):
-        if hook.name not in values:
-            raise ConfigError(f"there is no parameter '{hook.name}'.")
-        return values[hook.name]
-    if not inspect.isfunction(hook):
-        return hook
-    return hook(**{name: values[name] for name in argument_names(hook) if name in values})
+def evaluate(hook: Callable | None, values: Mapping[str, object]) -> Any:
+    return hook and hook(values)
 
 
 def plain(value: Any) -> Any:

@@ -12,7 +12,7 @@ from mcsim._errors import ConfigError, StoreError, suggest
 from mcsim.catalogue._binding import LEVEL, NUMBER, Bound, bind, check_length
 from mcsim.catalogue._definition import Definition, Kind
 from mcsim.catalogue._nulls import Null
-from mcsim.catalogue._parameters import REQUIRED, Parameter, argument_names, brief, plain, within
+from mcsim.catalogue._parameters import REQUIRED, Parameter, brief, plain, within
 from mcsim.compiler._fingerprint import fingerprint
 from mcsim.study._cell import Cell, Output, output_label
 from mcsim.study._expressions import resolve, resolve_options, variables
@@ -307,11 +307,16 @@ def _truths(
     }
     truths = {}
     for name in outputs:
-        source = statistic.definition.truth.get(name, name or statistic.name)
+        declared = statistic.definition.estimates.truth.get(name)
+        source = name or statistic.name
+        if declared and {*declared.required} <= {*known}:
+            source = statistic.hook(declared, known)
+        elif declared:
+            source = ""
         if name in given:
             truths[name] = NUMBER.check(resolve(given[name], {**scope, **numeric}, key), key)
         elif isinstance(source, str):
             truths |= {name: float(numeric[source])} if source in numeric else {}
-        elif not callable(source) or {*argument_names(source)} <= {*known}:
-            truths[name] = NUMBER.check(statistic.hook(source, known), key)
+        else:
+            truths[name] = NUMBER.check(source, key)
     return truths

@@ -7,8 +7,8 @@ import numpy as np
 import scipy
 
 from mcsim._errors import ConfigError
-from mcsim.catalogue._decorators import define
-from mcsim.catalogue._definition import Definition, Step
+from mcsim.catalogue._define import define, make_definition
+from mcsim.catalogue._definition import Step
 from mcsim.catalogue._parameters import Count, Matrix, Probability, Vector, within
 from mcsim.compiler._primitives import LOST, Block, Lanes, sqrt, where
 from mcsim.statistics._design import Trend
@@ -157,6 +157,6 @@ def _coefficient_names(
 
 
 #: The inequalities themselves, from which `mcsim.stats.confidence_set` finds the intervals.
-INEQUALITIES = Definition(
-    "statistic", "confidence_set", _coefficients, True, True, outputs=_coefficient_names, **_SHARED
+INEQUALITIES = make_definition(
+    "statistic", "confidence_set", _coefficients, outputs=_coefficient_names, **_SHARED
 )
