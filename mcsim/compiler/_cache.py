@@ -4,22 +4,25 @@ numba's own cache misses edits to callees and cannot hold closures. Each entry p
 written to a small module whose name is a digest of all the code that it reaches.
 """
 
+import contextlib
 import functools
 import importlib.util
 import os
+import re
 import shutil
 import sys
 import tempfile
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import platformdirs
 
-from mcsim._messages import notice
-from mcsim.compiler._fingerprint import fingerprint
+from mcsim._messages import compiling, notice
+from mcsim.compiler._fingerprint import fingerprint, library_versions
 
 _SIGNATURE = "int64(CPointer(int64), int64, int64, int64)"
 _LOCK = threading.Lock()
@@ -30,11 +33,13 @@ class CannotCompile(Exception):
     """numba does not support something in the function."""
 
 
-def entry_point(source: str, function: Callable, code: str, name: str, *, trusted: bool) -> int:
+def entry_point(
+    source: str, function: Callable, code: str, name: str, *, trusted: bool, lanes: bool = True
+) -> int:
     """The address of the `entry` that `source` defines around `function`, fingerprinted `code`."""
     with _LOCK:
         if (source, code) not in _LOADED:
-            _LOADED[source, code] = _load(source, function, code, name, trusted)
+            _LOADED[source, code] = _load(source, function, code, name, trusted, lanes)
     loaded = _LOADED[source, code]
     if isinstance(loaded, str):
         raise CannotCompile(loaded)
@@ -57,7 +62,8 @@ def processor() -> tuple[str, str, str]:
 
 
 @functools.cache
-def _root() -> Path:
+def cache_folder() -> Path:
+    """Where machine code is kept."""
     preferred = Path(os.environ.get("MCSIM_CACHE_DIR") or platformdirs.user_cache_dir("mcsim"))
     try:
         preferred.mkdir(parents=True, exist_ok=True)
@@ -68,61 +74,94 @@ def _root() -> Path:
     return preferred
 
 
-def _load(source: str, function: Any, code: str, name: str, trusted: bool) -> Any:
-    """The compiled entry point, or the reason why there is none."""
+def machine_key(*things: object) -> str:
+    """A digest of the things, and of all else that shapes machine code."""
     import numba
 
-    from mcsim.compiler._jit import jit
+    versions = numba.__version__, np.__version__, sys.version
+    settings = [os.environ.get(f"NUMBA_{name}") for name in ("BOUNDSCHECK", "OPT")]
+    return fingerprint(*things, toolchain(), processor(), settings, versions)
 
-    target = processor(), os.environ.get("NUMBA_BOUNDSCHECK")
-    key = fingerprint(source, code, toolchain(), target, numba.__version__, sys.version)
-    folder = _root() / key
+
+@contextlib.contextmanager
+def jit_enabled() -> Iterator[None]:
+    """Sets NUMBA_DISABLE_JIT aside: the lanes exist only as machine code."""
+    from numba import config
+
+    disabled, config.DISABLE_JIT = config.DISABLE_JIT, 0  # type: ignore[attr-defined]
+    try:
+        yield
+    finally:
+        config.DISABLE_JIT = disabled  # type: ignore[attr-defined]
+
+
+def _load(source: str, function: Any, code: str, name: str, trusted: bool, lanes: bool) -> Any:
+    """The compiled entry point, or the reason why there is none."""
+    from numba import config
+    from numba.core.errors import NumbaError, UnsupportedBytecodeError
+
+    unsupported = NumbaError, UnsupportedBytecodeError
+    checks = Path(__file__).with_name("_checked.py")
+    extras = () if trusted else (checks.read_bytes(), library_versions(function))
+    folder = cache_folder() / machine_key(source, code, *extras)
     verdict = folder / "verdict"
     try:
         known = verdict.read_text(encoding="utf-8")
     except (OSError, ValueError):
         known = ""
-        notice(f"Compiling {name} (first use only)")
     if known.startswith("refused: "):
         return known.removeprefix("refused: ")
-
-    def build(cache: bool) -> Any:
-        module_name = f"mcsim_entry_{key}"
-        file = folder / f"{module_name}.py"
-        spec = importlib.util.spec_from_loader(module_name, None, origin=str(file))
-        assert spec is not None
-        module = sys.modules[module_name] = importlib.util.module_from_spec(spec)
-        if cache and not file.exists():
-            folder.mkdir(exist_ok=True)
-            file.write_text(source, encoding="utf-8")
-        vars(module).update(function=jit(function, trusted=trusted), __file__=str(file))
-        exec(compile(source, file, "exec"), vars(module))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", numba.NumbaWarning)
-            return numba.cfunc(_SIGNATURE, cache=cache, error_model="numpy")(module.entry)
-
+    build = functools.partial(_build, source, function, folder, trusted, lanes)
     try:
-        try:
-            entry = build(cache=True)
-        except numba.core.errors.NumbaError:
-            raise
-        except Exception:
-            # A full disk or a damaged cache must not stop the run.
-            shutil.rmtree(folder, ignore_errors=True)
-            return build(cache=False)
+        with jit_enabled(), contextlib.nullcontext() if known else compiling(name):
+            try:
+                entry = build(cache=True)
+            except unsupported:
+                raise
+            except Exception:
+                # A full disk or a damaged cache must not stop the run.
+                shutil.rmtree(folder, ignore_errors=True)
+                return build(cache=False)
     except Exception as error:
         if trusted:
             raise
-        entry = _reason(error)
+        # Only a refusal of the code itself holds for later runs.
+        if isinstance(error, unsupported) and not config.DISABLE_JIT:  # type: ignore[attr-defined]
+            _remember(verdict, f"refused: {_reason(error)}")
+        return _reason(error)
     if not known:
-        _remember(verdict, f"refused: {entry}" if isinstance(entry, str) else "compiled")
+        _remember(verdict, "compiled")
     return entry
 
 
+def _build(
+    source: str, function: Any, folder: Path, trusted: bool, lanes: bool, cache: bool
+) -> Any:
+    import numba
+
+    from mcsim.compiler._jit import jit
+
+    module_name = f"mcsim_entry_{folder.name}"
+    file = folder / f"{module_name}.py"
+    spec = importlib.util.spec_from_loader(module_name, None, origin=str(file))
+    assert spec is not None
+    module = sys.modules[module_name] = importlib.util.module_from_spec(spec)
+    if cache and not file.exists():
+        folder.mkdir(exist_ok=True)
+        file.write_text(source, encoding="utf-8")
+    twin = jit(function, trusted=trusted, lanes=lanes)
+    vars(module).update(function=twin, __file__=str(file))
+    exec(compile(source, file, "exec"), vars(module))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", numba.NumbaWarning)
+        return numba.cfunc(_SIGNATURE, cache=cache, error_model="numpy")(module.entry)
+
+
 def _reason(error: Exception) -> str:
-    lines = [line.strip() for line in str(error).splitlines()]
+    without_colours = re.sub(r"\x1b\[[\d;]*m", "", str(error))
+    lines = [line.strip() for line in without_colours.splitlines()]
     causes = (line for line in lines if line and not line.startswith("Failed in"))
-    return next(causes, type(error).__name__)[:200]
+    return next(causes, type(error).__name__)
 
 
 def _remember(verdict: Path, text: str) -> None:

@@ -92,7 +92,8 @@ def entry_source(shape: Shape) -> str:
         slot += size
     call = f"function({', '.join(arguments)})"
     lines += _all_lanes(shape, call) if shape.lanes else _each_lane(shape, call, restarts)
-    return _HEADER + "".join(f"    {line}\n" for line in lines)
+    header = _HEADER if shape.lanes else f"from mcsim.compiler._checked import not_none\n{_HEADER}"
+    return header + "".join(f"    {line}\n" for line in lines)
 
 
 def _all_lanes(shape: Shape, call: str) -> list[str]:
@@ -118,7 +119,7 @@ def _each_lane(shape: Shape, call: str, restarts: list[str]) -> list[str]:
     # Only the call stands in the `try`: on Python 3.13 numba let exceptions out of a longer one.
     if shape.gives == "series":
         before = [f"out = block_at(slots[{TARGET}], slots[{TARGET_SIZE}], {shape.width})"]
-        skip, result = [], "returned"
+        skip = []
         after = [
             "series = np.asarray(returned)",
             "columns = series.shape[-1] if series.ndim == 2 else series.ndim - 1",
@@ -137,10 +138,17 @@ def _each_lane(shape: Shape, call: str, restarts: list[str]) -> list[str]:
             "    continue",
         ]
         values = [f"v{row}" for row in range(shape.outputs)]
-        result = ", ".join(values)
-        after = [f"out[{row}, column + lane] = {v}" for row, v in enumerate(values)]
-        after += ["failed[lane] = 0"]
-    attempt = ["try:", f"    {result} = {call}", "except Exception:", "    continue"]
+        after = [
+            f"{', '.join(values)} = returned",
+            f"if {' or '.join(f'{value} is None' for value in values)}:",
+            "    continue",
+            *(f"out[{row}, column + lane] = {value}" for row, value in enumerate(values)),
+            "failed[lane] = 0",
+        ]
+        if shape.outputs > 1:
+            after = [f"if len(returned) != {shape.outputs}:", "    continue", *after]
+    attempt = ["try:", f"    given = {call}", "except Exception:", "    continue"]
+    attempt += ["if given is None:", "    continue", "returned = not_none(given)"]
     return [
         *before,
         f"failed = carray(pointer_at(slots[{FAILED}]), {shape.width}, np.int64)",
