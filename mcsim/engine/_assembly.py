@@ -30,6 +30,8 @@ class Sample:
     channels: Mapping[str, Buffer] = field(default_factory=dict)
     #: How many resamples take turns in `series`, or 0 for the replication's own.
     resamples: int = 0
+    #: Which part of the process's series it is.
+    column: Column = None
 
     @property
     def streams(self) -> Hashable:
@@ -64,14 +66,16 @@ class Assembly:
         return self._add(_kernel(function), values, "numbers" if count else "nothing", count)
 
     def add_bound(
-        self, bound: Bound, data: Sequence[object], values: Values, gives: Gives, count: int = 0
+        self,
+        bound: Bound,
+        data: Sequence[object],
+        values: Values,
+        gives: Gives,
+        count: int = 0,
+        setting: str = "",
     ) -> Stage:
-        definition = bound.definition
-        kernel = Kernel(
-            bound.name, definition.function, bound.kernel, definition.lanes, definition.builtin
-        )
-        values = values | dict(zip(definition.data_names, data, strict=True))
-        return self._add(kernel, values, gives, count)
+        values = values | dict(zip(bound.definition.data_names, data, strict=True))
+        return self._add(Kernel.of(bound, setting), values, gives, count)
 
     def add_statistic(self, statistic: Bound, sample: Sample) -> Stage:
         """Adds the statistic and its steps. The caller says where its numbers go."""
@@ -82,7 +86,8 @@ class Assembly:
         values |= self.randomness(statistic, statistic.n, *purposes, sample)
         values |= self.steps(statistic, sample.series, values)
         count = len(statistic.outputs)
-        return self.add_bound(statistic, (sample.series,), values, "numbers", count)
+        setting = "resamples" if sample.resamples else ""
+        return self.add_bound(statistic, (sample.series,), values, "numbers", count, setting)
 
     def column(self, series: Buffer, column: Column) -> Buffer:
         """The series itself, one of its columns, or a table of several."""

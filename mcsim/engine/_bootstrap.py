@@ -37,7 +37,8 @@ class Resampler:
             values |= {"out": out, "states": assembly.states(Purpose.RESAMPLING, drawn)}
             assembly.add_bound(scheme, (self.given.flat,), values, "nothing")
         else:
-            stage = assembly.add_bound(scheme, (self.given,), values, "series")
+            setting = f"{self.sample.column} {self.bootstrap.differences}"
+            stage = assembly.add_bound(scheme, (self.given,), values, "series", setting=setting)
             stage.write_series_to(out, scheme.n)
             assembly.program.spoils[stage] = ()
         if self.bootstrap.differences:

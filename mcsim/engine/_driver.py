@@ -8,9 +8,11 @@ import numpy as np
 
 from mcsim._errors import RunError
 from mcsim.compiler._cache import entry_point
+from mcsim.engine._blas import one_blas_thread
 from mcsim.engine._buffer import Buffer
 from mcsim.engine._python import in_python
 from mcsim.engine._stage import Stage
+from mcsim.engine._trail import recorded
 
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, *[ctypes.c_int64] * 3)
 
@@ -74,7 +76,7 @@ class Batch:
     values: list[np.ndarray]
     #: For each statistic, the message of each replication that raised.
     failures: list[dict[int, str]]
-    #: The first warning that each of the user's functions gave.
+    #: What the user must be told, by topic, such as the first warning that a function gave.
     warnings: dict[str, str] = field(default_factory=dict)
 
 
@@ -96,7 +98,19 @@ def drive(program: Program, first: int, count: int) -> Batch:
         batch.failures.append({})
     for counter in program.counters:
         counter.array[:] = 0.0
-    slots = _slots(program)
+    names = ["" if stage.kernel.builtin else stage.kernel.name for stage in program.stages]
+    with (
+        one_blas_thread(program.stages),
+        recorded(_slots(program), names, first, _AT_STAGE, _AT_COLUMN) as slots,
+    ):
+        _walk(program, slots, first, count, batch)
+    for values, failures in zip(batch.values, batch.failures, strict=True):
+        if failures:
+            values[:, np.array(list(failures)) - first] = np.nan
+    return batch
+
+
+def _walk(program: Program, slots: np.ndarray, first: int, count: int, batch: Batch) -> None:
     run = _ENTRY(driver())  # ctypes lets go of the GIL for the call.
     while not run(slots.ctypes.data, first, int(slots[_AT_COLUMN]), count):
         position, column = int(slots[_AT_STAGE]), int(slots[_AT_COLUMN])
@@ -104,17 +118,14 @@ def drive(program: Program, first: int, count: int) -> Batch:
         if stage.kernel.lanes:
             raise RunError(
                 f"{stage.kernel.name} raised an exception near replication {first + column}. "
-                "A function in lane form must return UNDEFINED instead."
+                "A function in lane form must return UNDEFINED instead. For a negative power of "
+                "an integer, or a product beyond 64 bits, write float(n)."
             )
         lanes = np.flatnonzero(stage.failed[: count - column]).tolist()
         place = column * int(slots[_PROGRAM + _LINE * position + _IS_RESULT])
-        for lane, message in in_python(stage, lanes, place, batch.warnings).items():
+        for lane, message in in_python(stage, lanes, place, batch.warnings, first + column).items():
             _record(batch, program.spoils.get(stage), first + column + lane, message)
         slots[_AT_STAGE] += 1
-    for values, failures in zip(batch.values, batch.failures, strict=True):
-        if failures:
-            values[:, np.array(list(failures)) - first] = np.nan
-    return batch
 
 
 def _slots(program: Program) -> np.ndarray:
@@ -135,4 +146,6 @@ def _record(batch: Batch, spoiled: tuple[int, ...] | None, replication: int, mes
     for statistic in spoiled:
         batch.failures[statistic].setdefault(replication, message)
     if not spoiled and not all(replication in failures for failures in batch.failures):
-        batch.warnings.setdefault("The bootstrap", f"a resample that failed: {message}")
+        batch.warnings.setdefault(
+            "The bootstrap", f"Some of the bootstrap's resamples failed, first with {message}"
+        )

@@ -8,6 +8,7 @@ import numpy as np
 
 from mcsim.catalogue._binding import Bound
 from mcsim.engine._bootstrap import Resampler, tail_codes
+from mcsim.engine._choice import Notices, choose_forms
 from mcsim.engine._pipeline import Pipeline
 from mcsim.resampling._p_values import from_resamples
 
@@ -43,6 +44,8 @@ def resample(series: Mapping[str, np.ndarray], test: Bound, key: Sequence[int]) 
     drawn = resampler.add_draw(1)
     pipeline.program.results[0] = pipeline.add_statistic(plain, drawn), drawn.series
     pipeline.program.spoils.clear()
+    choose_forms(pipeline.stages, pipeline.feed, {})
+    Notices().tell(pipeline.stages)
     batch = pipeline.run(0, bootstrap.draws)
     p_values = from_resamples(observed, batch.values[0], tail_codes(test))
     return Resamples(observed, batch.values[0], p_values, batch.failures[0])

@@ -9,6 +9,7 @@ from mcsim.compiler._cache import processor
 from mcsim.engine._assembly import Assembly, Column, Sample
 from mcsim.engine._bootstrap import add_bootstrapped
 from mcsim.engine._buffer import Buffer, LaneGenerator
+from mcsim.engine._choice import choose_forms
 from mcsim.engine._columns import put_column, scale
 from mcsim.engine._driver import Batch, Program, drive
 from mcsim.engine._stage import Stage
@@ -38,6 +39,7 @@ class Pipeline(Assembly):
         wanted = {name for statistic in statistics for name in statistic.definition.channels}
         pipeline._add_process(source, pipeline._add_noise(source), wanted)
         pipeline._add_statistics(statistics)
+        choose_forms(pipeline.stages, pipeline.feed, source.forms)
         return pipeline
 
     @classmethod
@@ -53,6 +55,7 @@ class Pipeline(Assembly):
     def observing(
         cls, series: Mapping[str, np.ndarray], statistic: Bound, key: Sequence[int]
     ) -> "Pipeline":
+        """A statistic on one given series. NumPy stays plain Python, which needs no compiling."""
         pipeline = cls.holding(series, key)
         pipeline._add_statistics([statistic])
         return pipeline
@@ -77,7 +80,7 @@ class Pipeline(Assembly):
 
     def sample(self, column: Column) -> Sample:
         channels = {name: buffer for name, buffer in self.series.items() if name != "y"}
-        return Sample(self.column(self.series["y"], column), channels)
+        return Sample(self.column(self.series["y"], column), channels, column=column)
 
     def _add_noise(self, source: Source) -> Buffer:
         steps = source.burn_in + source.length

@@ -2,26 +2,63 @@
 
 import threading
 import warnings
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
+from mcsim.engine._randomness import Watch
 from mcsim.engine._stage import Stage
 
 # Catching warnings changes global state, and Python code gains nothing from threads anyway.
-_PYTHON = threading.Lock()
-_LONGEST_MESSAGE = 500
+# A user's function may itself call mcsim, so the same thread can take the lock again.
+_PYTHON = threading.RLock()
+_THREAD = threading.local()
+_WATCHES: weakref.WeakKeyDictionary[Stage, Watch] = weakref.WeakKeyDictionary()
 
 
-def in_python(stage: Stage, lanes: list[int], column: int, notes: dict[str, str]) -> dict[int, str]:
-    """Runs the lanes, and gives the messages of those that raised."""
-    messages, name = {}, stage.kernel.name
+@contextmanager
+def running(name: str) -> Iterator[list[warnings.WarningMessage]]:
+    """Surrounds every call of a user's function from Python, and collects its warnings."""
     with _PYTHON, np.errstate(all="ignore"), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        for lane in lanes:
-            try:
-                stage.call_in_python(lane, column)
-            except Exception as error:
-                messages[lane] = f"{type(error).__name__} in {name}: {error}"[:_LONGEST_MESSAGE]
+        outer, _THREAD.name = getattr(_THREAD, "name", None), name
+        try:
+            yield caught
+        finally:
+            _THREAD.name = outer
+
+
+def inside_python() -> bool:
+    """Whether a user's function is the caller. Other threads could not run Python code now."""
+    return getattr(_THREAD, "name", None) is not None
+
+
+def watch_of(stage: Stage) -> Watch:
+    if stage not in _WATCHES:
+        _WATCHES[stage] = Watch(stage)
+    return _WATCHES[stage]
+
+
+def in_python(
+    stage: Stage, lanes: list[int], column: int, notes: dict[str, str], first: int = 0
+) -> dict[int, str]:
+    """Runs lanes of the group that starts at replication `first`.
+
+    It gives the messages of those that raised, and adds to `notes` what the user must be told.
+    """
+    assert stage.target is not None
+    name = stage.kernel.name
+    with running(name) as caught:
+        watch = watch_of(stage)
+        results = watch.run(stage, lanes, first)
+    start = 0 if stage.gives == "series" else column
+    for lane, (values, _) in zip(lanes, results, strict=True):
+        stage.target.array[:, start + lane] = values
     if caught:
-        notes.setdefault(name, f"{caught[0].category.__name__}: {caught[0].message}")
-    return messages
+        text = f"{caught[0].category.__name__}: {caught[0].message}"
+        notes.setdefault(name, f"{name} warned in some replications, first with {text}")
+    if watch.warning:
+        notes.setdefault(f"{name} randomness", watch.warning)
+    return {lane: message for lane, (_, message) in zip(lanes, results, strict=True) if message}

@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING
 import joblib
 
 from mcsim._errors import ConfigError, RunError
-from mcsim._messages import notice
 from mcsim.engine import _crash
+from mcsim.engine._choice import Notices
 from mcsim.engine._cutter import Cutter, TaskSeconds
 from mcsim.engine._driver import driver
 from mcsim.engine._local import in_processes, in_threads, interruptibly
 from mcsim.engine._pipeline import width_for
+from mcsim.engine._python import inside_python
 from mcsim.engine._span import Finished, Span
 from mcsim.engine._trail import dumping_faults, leaving_trails, preparing
 from mcsim.engine._transport import bounds_of, own_names, run_task, sending_own_code
@@ -48,7 +49,7 @@ class Workers(ExitStack):
         self._settings = settings
         self.count: int = joblib.effective_n_jobs(settings.n_jobs)
         self._compiled: set[tuple] = set()
-        self._in_python: set[str] = set()
+        self._notices = Notices()
         self._compiles_own_code = False
         self._client: Client | None = None
         self._cutter: Cutter | None = None
@@ -63,9 +64,10 @@ class Workers(ExitStack):
             self.enter_context(dumping_faults(self._trail))
             self.enter_context(leaving_trails(self._trail))
         for span in sorted(spans, key=lambda span: -span.source.length):
-            signatures = (bound.signature for bound in bounds_of([span]))
-            signature = width_for(span.source.values), *signatures
-            if signature in self._compiled:
+            bounds = list(bounds_of([span]))
+            signature = width_for(span.source.values), *(bound.signature for bound in bounds)
+            # The form of a NumPy function is chosen for each cell, before any worker needs it.
+            if signature in self._compiled and all(bound.definition.lanes for bound in bounds):
                 continue
             self._compiled.add(signature)
             with preparing(own_names([span])):
@@ -73,17 +75,15 @@ class Workers(ExitStack):
             if self._settings.n_jobs == -1 and pipeline.bytes > _LARGE_BYTES:
                 self.count = min(self.count, max(1, _ALL_WORKERS_BYTES // pipeline.bytes))
             for stage in pipeline.stages:
-                self._compiles_own_code |= not stage.kernel.builtin and not stage.refusal
-                if stage.refusal and stage.kernel.name not in self._in_python:
-                    self._in_python.add(stage.kernel.name)
-                    notice(f"{stage.kernel.name} runs as plain Python (numba: {stage.refusal})")
+                self._compiles_own_code |= not stage.kernel.builtin and stage.address != 0
+            self._notices.tell(pipeline.stages)
             driver()
 
     def run(self, spans: Sequence[Span]) -> Generator[Finished]:
         """Call `compile` first: what stays in Python decides the back end."""
         if not spans:
             return
-        in_python = bool(self._in_python)
+        in_python = self._notices.in_python
         backend = self._settings.backend or ("processes" if in_python else "threads")
         if self._cutter is None:
             size = self._settings.block_size
@@ -106,7 +106,9 @@ class Workers(ExitStack):
     def _results(
         self, spans: Sequence[Span], backend: str, cutter: Cutter
     ) -> Generator[list[Finished]]:
-        if backend == "dask":
+        if inside_python():  # A user's function started this run, and holds the lock on Python.
+            yield from (run_task(task, self._trail) for task in cutter.tasks(spans))
+        elif backend == "dask":
             from mcsim.engine._cluster import connect
             from mcsim.engine._feeder import Feeder
 
@@ -119,7 +121,7 @@ class Workers(ExitStack):
                 yield from in_processes(cutter.tasks(spans), self.count, self._trail)
         elif self.count > 1:
             yield from in_threads(cutter.tasks(spans), self.count, self._trail)
-        elif self._in_python and not self._compiles_own_code:
+        elif self._notices.in_python and not self._compiles_own_code:
             # Python code hears Ctrl-C by itself, and some of it works only in the caller's thread.
             yield from (run_task(task, self._trail) for task in cutter.tasks(spans))
         else:

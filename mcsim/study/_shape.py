@@ -8,6 +8,7 @@ import numpy as np
 from mcsim._errors import ConfigError
 from mcsim.catalogue._binding import Bound
 from mcsim.catalogue._parameters import argument_names
+from mcsim.compiler._generators import generators_restored
 
 MOST_COLUMNS = 100
 _TRIALS = 20
@@ -55,7 +56,11 @@ def _call(
     values |= {"rng": rng, "normals": rng.standard_normal(steps)}
     values |= {name: np.zeros(0) for name in definition.channels}
     values[definition.data_names[0]] = rng.standard_normal((steps, shocks) if shocks else steps)
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+    with (
+        warnings.catch_warnings(action="ignore"),
+        np.errstate(all="ignore"),
+        generators_restored(definition.function),
+    ):
         returned = definition.function(
             **{name: values[name] for name in argument_names(definition.function)}
         )

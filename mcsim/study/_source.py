@@ -6,7 +6,7 @@ import json
 import math
 import struct
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -60,6 +60,8 @@ class Source:
     #: Whether all cells draw from the same streams.
     common: bool
     variance_break: VarianceBreak | None = None
+    #: How the engine chose to run each NumPy function on these series. It travels to the workers.
+    forms: dict = field(default_factory=dict, init=False, repr=False)
 
     @property
     def burn_in(self) -> int:

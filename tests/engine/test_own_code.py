@@ -7,7 +7,6 @@ from statsmodels.tsa.stattools import adfuller
 from support import assert_near, row, run
 
 import mcsim
-from mcsim.compiler._cache import CannotCompile
 
 STUDY = {"process": "dar", "n": 30, "replications": 200}
 
@@ -33,7 +32,7 @@ def average(y, rng, *, weights=(1.0, 1.0)):
     return weights[0] * y.mean() + 0 * rng.random(), y.std() / np.sqrt(len(y))
 
 
-def test_compiled_and_plain_python_see_the_same_streams(capsys, monkeypatch):
+def test_compiled_and_plain_python_see_the_same_streams(capsys):
     study = {
         "process": threshold,
         "innovations": signs,
@@ -42,16 +41,7 @@ def test_compiled_and_plain_python_see_the_same_streams(capsys, monkeypatch):
     }
     compiled = run(STUDY | study, measures=["bias", "coverage"])
     assert "plain Python" not in capsys.readouterr().err
-    compile_entry = mcsim.engine._stage.entry_point
-
-    def refuse(*arguments, trusted):
-        if not trusted:
-            raise CannotCompile("refused")
-        return compile_entry(*arguments, trusted=trusted)
-
-    monkeypatch.setattr(mcsim.engine._stage, "entry_point", refuse)
-    plain = run(STUDY | study, n_jobs=1, block_size=7)
-    assert capsys.readouterr().err.count("plain Python") == 3
+    plain = run(STUDY | study, n_jobs=1, block_size=7, compile=False)
     assert_frame_equal(plain.draws(), compiled.draws(), rtol=1e-12)
 
 
@@ -151,8 +141,6 @@ def test_a_redefined_function_is_recomputed(tmp_path):
 def test_mistakes_in_a_definition_are_named():
     with pytest.raises(mcsim.ConfigError, match=r"must be decorated with @mcsim\.statistic"):
         run(STUDY, statistics=step)
-    with pytest.warns(mcsim.McsimWarning, match="let it take `rng`"):
-        mcsim.estimator(name="noisy")(lambda y: np.random.random())
     with pytest.raises(mcsim.ConfigError, match="lane form but cannot compile"):
         run(STUDY, statistics=mcsim.estimator(name="mean", lanes=True)(lambda y: np.mean(y)))
 
