@@ -1,6 +1,6 @@
 """The first-order autoregression with autocorrelated noise of Bercu and Proïa (2013)."""
 
-from mcsim.catalogue._decorators import define
+from mcsim.catalogue._define import define
 from mcsim.catalogue._parameters import Count
 from mcsim.compiler._primitives import Block
 

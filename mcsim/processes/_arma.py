@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mcsim.catalogue._decorators import define
+from mcsim.catalogue._define import define
 from mcsim.catalogue._parameters import EMPTY, Count, Vector
 from mcsim.compiler._primitives import Block, Lanes
 

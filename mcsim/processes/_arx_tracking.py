@@ -4,8 +4,8 @@ from typing import Annotated
 
 import numpy as np
 
-from mcsim.catalogue._decorators import define
-from mcsim.catalogue._parameters import EMPTY, Count, NonNegative, Positive, Rule, Vector
+from mcsim.catalogue._define import define
+from mcsim.catalogue._parameters import EMPTY, Count, NonNegative, Positive, Prepared, Rule, Vector
 from mcsim.compiler._primitives import Block, Constant, zeros
 
 Plant = Annotated[Vector, Rule(lambda theta: 1 <= len(theta) <= 1000, "1 to 1000 of them")]
@@ -47,8 +47,8 @@ def arx_tracking(
     control: Block,
     normals: Block,
     theta: np.ndarray,
-    order: int,
-    path: np.ndarray,
+    order: Prepared[int],
+    path: Prepared[np.ndarray],
     rho: float = 0.0,
     nu: Positive = 2.0,
 ) -> None:

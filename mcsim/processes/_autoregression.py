@@ -6,8 +6,8 @@ from typing import Annotated
 import numpy as np
 
 from mcsim._errors import ConfigError
-from mcsim.catalogue._decorators import define
-from mcsim.catalogue._parameters import EMPTY, Matrix, Rule, Vector
+from mcsim.catalogue._define import define
+from mcsim.catalogue._parameters import EMPTY, Matrix, Prepared, Rule, Vector
 from mcsim.compiler._primitives import Block
 from mcsim.statistics._design import Trend, combine, design
 
@@ -68,7 +68,7 @@ def _prepare(
 
 @define("process", display="AR(p)", prepare=_prepare, exports=_exports, channels=("shocks",))
 def autoregression(
-    y: Block, shocks: Block, ar: np.ndarray, push: np.ndarray, start: float = 0.0
+    y: Block, shocks: Block, ar: np.ndarray, push: Prepared[np.ndarray], start: float = 0.0
 ) -> None:
     """AR(p) with a mean term: y_t = b'z_t + ar1 y_(t-1) + ... + e_t, from y_0 = ... = `start`.
 

@@ -1,11 +1,11 @@
 """The double-autoregressive process of Ling (2004)."""
 
-from mcsim.catalogue._decorators import define
+from mcsim.catalogue._define import define
 from mcsim.catalogue._parameters import Count, NonNegative, Positive
 from mcsim.compiler._primitives import Block, sqrt
 
 
-@define("process", display="DAR(1)", presample=lambda keep_start: int(keep_start))
+@define("process", display="Double autoregression", presample=lambda keep_start: int(keep_start))
 def dar(
     y: Block,
     phi: float = 1.0,

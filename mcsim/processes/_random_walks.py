@@ -4,8 +4,8 @@ from typing import Annotated
 
 import numpy as np
 
-from mcsim.catalogue._decorators import define
-from mcsim.catalogue._parameters import EMPTY, Matrix, Vector, within
+from mcsim.catalogue._define import define
+from mcsim.catalogue._parameters import EMPTY, Matrix, Prepared, Vector, within
 from mcsim.compiler._primitives import Block
 from mcsim.processes._covariance import correlate, for_each_series, lower_factor
 
@@ -20,8 +20,10 @@ def _prepare(
     }
 
 
-@define("process", display="random walks", prepare=_prepare, shocks=lambda k: k)
-def random_walks(y: Block, factor: np.ndarray, mean: np.ndarray, standard: bool) -> None:
+@define("process", display="Random walks", prepare=_prepare, shocks=lambda k: k)
+def random_walks(
+    y: Block, factor: Prepared[np.ndarray], mean: Prepared[np.ndarray], standard: Prepared[bool]
+) -> None:
     r"""k random walks from zero, by default independent and without drift.
 
     $y_t = \mu + y_{t-1} + L e_t$ with $y_0 = 0$, where $L L'$ is the covariance. Statistics see

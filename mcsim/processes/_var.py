@@ -3,8 +3,8 @@
 import numpy as np
 
 from mcsim._errors import ConfigError
-from mcsim.catalogue._decorators import define
-from mcsim.catalogue._parameters import EMPTY, Count, Matrices, Matrix, Vector
+from mcsim.catalogue._define import define
+from mcsim.catalogue._parameters import EMPTY, Count, Matrices, Matrix, Prepared, Vector
 from mcsim.compiler._primitives import Block
 from mcsim.processes._covariance import correlate, for_each_series, lower_factor
 
@@ -33,7 +33,11 @@ def _prepare(
 
 @define("process", display="VAR", prepare=_prepare, shocks=_series)
 def var(
-    y: Block, lags: np.ndarray, factor: np.ndarray, mean: np.ndarray, burn_in: Count = 100
+    y: Block,
+    lags: Prepared[np.ndarray],
+    factor: Prepared[np.ndarray],
+    mean: Prepared[np.ndarray],
+    burn_in: Count = 100,
 ) -> None:
     r"""VAR(p): y_t = intercept + A1 y_(t-1) + ... + u_t, from zeros; by default two white noises.
 

@@ -4,7 +4,7 @@ import math
 from typing import Annotated
 
 from mcsim._errors import ConfigError
-from mcsim.catalogue._decorators import define
+from mcsim.catalogue._define import define
 from mcsim.catalogue._parameters import NonNegative, Positive, Probability, above, within
 from mcsim.compiler._elementary import expm1, finish_log, log_positive, reduce_log
 from mcsim.compiler._primitives import Block, sqrt, where
@@ -21,7 +21,7 @@ from mcsim.random._streams import (
 WarmUp = Annotated[int, within(0, 10**7)]
 
 
-@define("law", display="normal")
+@define("law", display="Normal")
 def normal(states: Block, out: Block) -> None:
     r"""Standard normal.
 
@@ -46,7 +46,7 @@ def normal(states: Block, out: Block) -> None:
         older, oldest = word, older
 
 
-@define("law", display="uniform")
+@define("law", display="Uniform")
 def uniform(states: Block, out: Block) -> None:
     r"""Uniform between -sqrt(3) and sqrt(3).
 
@@ -58,7 +58,7 @@ def uniform(states: Block, out: Block) -> None:
         out[t] = (draw - 0.5) * math.sqrt(12.0)
 
 
-@define("law", display="logistic")
+@define("law", display="Logistic")
 def logistic(states: Block, out: Block) -> None:
     r"""Logistic.
 
@@ -83,7 +83,7 @@ def laplace(states: Block, out: Block) -> None:
         out[t] = where(draw < 0.5, lower, -lower)
 
 
-@define("law", display="exponential")
+@define("law", display="Exponential")
 def exponential(states: Block, out: Block) -> None:
     r"""Exponential less its mean: skewness 2.
 
@@ -95,7 +95,7 @@ def exponential(states: Block, out: Block) -> None:
         out[t] = -1.0 - log_positive(draw)
 
 
-@define("law", display="Student's t")
+@define("law", display="Student’s t")
 def student_t(states: Block, out: Block, df: Annotated[float, above(2)] = 5.0) -> None:
     r"""Student's t, scaled to variance 1.
 
@@ -114,7 +114,7 @@ def student_t(states: Block, out: Block, df: Annotated[float, above(2)] = 5.0) -
         out[t] = x * sqrt((df - 2.0) * expm1(log_positive(tail) * (-2.0 / df)))
 
 
-@define("law", display="skew normal")
+@define("law", display="Skew normal")
 def skew_normal(states: Block, out: Block, shape: float = 4.0) -> None:
     r"""Azzalini's skew normal; the sign of `shape` is that of the skewness.
 
@@ -135,7 +135,7 @@ def skew_normal(states: Block, out: Block, shape: float = 4.0) -> None:
         out[t] = (folded * abs(first) + symmetric * second - mean) * scale
 
 
-@define("law", display="contaminated normal")
+@define("law", display="Contaminated normal")
 def contaminated_normal(
     states: Block, out: Block, share: Probability = 0.05, scale: Positive = 5.0
 ) -> None:

@@ -3,8 +3,8 @@
 from typing import Annotated
 
 from mcsim._errors import ConfigError
-from mcsim.catalogue._decorators import define
-from mcsim.catalogue._parameters import at_least
+from mcsim.catalogue._define import define
+from mcsim.catalogue._parameters import Prepared, at_least
 from mcsim.compiler._primitives import Block, where
 from mcsim.random._streams import open_stream, uniform
 from mcsim.resampling._rows import CENTRED, pick
@@ -20,9 +20,15 @@ def _prepare(n: int, length: Annotated[int, at_least(1)] | None = None) -> dict[
     return {"steps": length}
 
 
-@define("bootstrap", display="block bootstrap", prepare=_prepare, uses={"centred": CENTRED})
+@define("bootstrap", display="Block", prepare=_prepare, uses={"centred": CENTRED})
 def block(
-    y: Block, out: Block, states: Block, centred: Block, n: int, steps: int, centre: bool = True
+    y: Block,
+    out: Block,
+    states: Block,
+    centred: Block,
+    n: int,
+    steps: Prepared[int],
+    centre: bool = True,
 ) -> None:
     r"""Joins random blocks. Imposes stationarity and mean zero, and keeps short-run dependence.
 

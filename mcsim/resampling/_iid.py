@@ -1,12 +1,12 @@
 """The bootstrap of Efron (1979)."""
 
-from mcsim.catalogue._decorators import define
+from mcsim.catalogue._define import define
 from mcsim.compiler._primitives import Block
 from mcsim.random._streams import open_stream, uniform
 from mcsim.resampling._rows import CENTRED, pick
 
 
-@define("bootstrap", display="i.i.d. bootstrap", uses={"centred": CENTRED})
+@define("bootstrap", display="IID", uses={"centred": CENTRED})
 def iid(y: Block, out: Block, states: Block, centred: Block, n: int, centre: bool = True) -> None:
     r"""Draws with replacement. Imposes independence, one distribution throughout and mean zero.
 

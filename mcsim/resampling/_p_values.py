@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from mcsim.catalogue._definition import Tail
+from mcsim.catalogue._nulls import TIES, Tail
 from mcsim.compiler._elementary import isfinite
 from mcsim.compiler._primitives import UNDEFINED, Block, Lanes, where
 
-#: Values this close, relative to the observed one, are equal but for rounding.
-TIES = 1e-12
 #: The counts kept for each output: resamples at or below it, at or above it, and defined.
 COUNTS = 3
 

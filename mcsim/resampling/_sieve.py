@@ -3,9 +3,9 @@
 import math
 
 from mcsim._errors import ConfigError
-from mcsim.catalogue._decorators import define
+from mcsim.catalogue._define import define
 from mcsim.catalogue._definition import Step
-from mcsim.catalogue._parameters import Count
+from mcsim.catalogue._parameters import Count, Prepared
 from mcsim.compiler._primitives import Block, any_lane, where, zeros
 from mcsim.random._streams import open_stream, uniform
 from mcsim.resampling._rows import CENTRED, pick
@@ -32,7 +32,9 @@ def _prepare(
     return {"fewest": fewest, "most": most}
 
 
-def _fit(y: Block, out: Block, centred: Block, n: int, fewest: int, most: int) -> None:
+def _fit(
+    y: Block, out: Block, centred: Block, n: int, fewest: Prepared[int], most: Prepared[int]
+) -> None:
     """The order p, the coefficients, and e_t = x_t - sum_i A_i x_(t-i) less its mean for t >= p."""
     k = len(y) // n
     coefficients, residuals = out[1 : 1 + most * k * k], out[1 + most * k * k :]
@@ -56,13 +58,13 @@ _FIT = Step(_fit, lambda n, columns, most: 1 + (most * columns + n) * columns, {
 
 @define(
     "bootstrap",
-    display="sieve bootstrap",
+    display="Sieve",
     prepare=_prepare,
     fixed={"centre": True},
     uses={"centred": CENTRED, "fit": _FIT},
 )
 def sieve(
-    y: Block, out: Block, states: Block, centred: Block, fit: Block, n: int, most: int
+    y: Block, out: Block, states: Block, centred: Block, fit: Block, n: int, most: Prepared[int]
 ) -> None:
     r"""Simulates a fitted autoregression. Imposes stationarity, linearity and mean zero.
 

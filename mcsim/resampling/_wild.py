@@ -3,7 +3,8 @@
 import math
 from typing import Literal, get_args
 
-from mcsim.catalogue._decorators import define
+from mcsim.catalogue._define import define
+from mcsim.catalogue._parameters import Prepared
 from mcsim.compiler._primitives import Block, Constant, where
 from mcsim.random._laws import normal
 from mcsim.random._streams import next_word, open_stream, uniform
@@ -36,9 +37,15 @@ def _mammen(states: Block, out: Block) -> None:
         out[t] = where(draw < _GOLDEN / math.sqrt(5.0), 1.0 - _GOLDEN, _GOLDEN)
 
 
-@define("bootstrap", display="wild bootstrap", prepare=_prepare, uses={"centred": CENTRED})
+@define("bootstrap", display="Wild", prepare=_prepare, uses={"centred": CENTRED})
 def wild(
-    y: Block, out: Block, states: Block, centred: Block, n: int, law: int, centre: bool = True
+    y: Block,
+    out: Block,
+    states: Block,
+    centred: Block,
+    n: int,
+    law: Prepared[int],
+    centre: bool = True,
 ) -> None:
     r"""Multiplies by random weights. Imposes no autocorrelation and mean zero; keeps the variances.
 
