@@ -46,7 +46,7 @@ def test_var_is_its_recursion():
     expected = [np.zeros(3)] * 2
     for error in shocks(35, 3) @ np.linalg.cholesky(COVARIANCE).T:
         expected.append(
-            [1, 0, -2] + np.dot(AR[0], expected[-1]) + np.dot(AR[1], expected[-2]) + error
+            error + np.dot(AR[0], expected[-1]) + np.dot(AR[1], expected[-2]) + np.array([1, 0, -2])
         )
     close(table_of(process | {"burn_in": 5}, 30), expected[7:])
 
