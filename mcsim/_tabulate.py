@@ -1,9 +1,9 @@
 """Critical values of any statistic: quantiles over sample sizes, and their response surface."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
@@ -13,13 +13,13 @@ from mcsim._messages import warn
 from mcsim._run import run_study
 from mcsim.catalogue._binding import LEVEL
 from mcsim.catalogue._nulls import USUAL_LEVELS
-from mcsim.catalogue._parameters import check_keys, evaluate, read_parameters, within
-from mcsim.catalogue._surface import FILE_NAME, Surface
-from mcsim.report._surface_tables import rows_at
+from mcsim.catalogue._parameters import check_keys, read_parameters, within
+from mcsim.catalogue._surface import FILE_NAME, LEAST_MISFIT_P, Surface
 from mcsim.store._publish import publish
+from mcsim.study._cell import Output
 from mcsim.study._code import import_code
 from mcsim.study._config import Config, load_config
-from mcsim.study._spec import read_spec
+from mcsim.study._spec import Spec, read_spec
 from mcsim.study._study import Study, read_study
 
 _SIZES = [20, 25, 30, 40, 50, 75, 100, 150, 250, 500, 1000, 2500]
@@ -27,6 +27,9 @@ _TAIL = [0.0001, 0.0002, 0.0005, *(k / 1000 for k in range(1, 10))]
 _PROBABILITIES = [*_TAIL, *(k / 200 for k in range(2, 199)), *(1 - p for p in _TAIL)]
 # A quantile enters the fit only with this many draws beyond it, so that its error is known.
 _LEAST_BEYOND = 50
+# A surface serves levels that nobody asked for too. So many tests of fit need a stricter bar.
+_OTHER_LEVELS = [k / 100 for k in range(1, 51)]
+_LEAST_OTHER_P = 1e-6
 
 
 @dataclasses.dataclass(frozen=True)
@@ -43,28 +46,93 @@ class Tabulation:
     power: float
 
 
-def critical_values(statistic: Any, /, *overrides: str, **keys: Any) -> Surface:
-    """Simulates a statistic's null distribution at several sizes and fits a response surface.
+def critical_values(
+    statistic: str | Mapping[str, object] | Callable[..., object],
+    /,
+    *overrides: str,
+    **keys: object,
+) -> Surface:
+    """Simulates a statistic's null distribution at several sizes, and fits a response surface.
 
-    The keys are those of a study, with `n` for the list of sizes and `terms` for the number of
-    powers of 1/n, the constant included (of its root, with `half_powers`).
-    `process` is the null; built-in tests know their own.
+    Each quantile $q$ is fitted by weighted least squares as $q(n) = b_0 + b_1/n + b_2/n^2 + ...$
+
+    Parameters
+    ----------
+    statistic : str, dict or function
+        A test's name, a dict of its name and options, or your own decorated function.
+    *overrides : str
+        Changes in the command line's syntax, such as ``"statistic.lags=4"``.
+    **keys
+        The keys of a study, such as `replications` (200,000 at each size), `seed`, `store` and
+        `output`, and these:
+
+        - `n`: the list of sizes. By default there are 12, from 20 to 2500.
+        - `process`: the null. It is needed where the test names no null process of its own.
+        - `terms`: the number of coefficients, $b_0$ included. By default it is at most 4.
+        - `half_powers`: whether to fit powers of $n^{-1/2}$.
+        - `levels`: those at which the fit is tested, by default 0.01, 0.05 and 0.1.
+
+    Returns
+    -------
+    Surface
+        For a statistic with several tests, that of the first.
+
+    Warns
+    -----
+    McsimWarning
+        If the polynomials fit badly. The surface then gives the simulated points instead.
+
+    Examples
+    --------
+    >>> surface = mcsim.critical_values("dickey_fuller", n=[25, 50, 100], replications=50_000)
+    >>> round(float(surface.p_value(75, -1.95)), 2)
+    0.05
     """
     tabulation = read_tabulation(statistic, overrides, keys)
-    return tabulate(tabulation, tabulation.study.settings.output)
+    folder = tabulation.study.settings.output
+    first, *others = tabulate(tabulation, folder)
+    if others:
+        warn(
+            f"{first.statistic} has several tests, and this is the surface of the first. With "
+            f"`output`, the others are saved as {', '.join(map(file_name, others))}."
+        )
+    return first
 
 
-def read_tabulation(statistic: Any, overrides: Sequence[str], keys: dict[str, Any]) -> Tabulation:
+def file_name(surface: Surface) -> str:
+    _, _, output = surface.statistic.partition(".")
+    return f"surface-{output}.parquet" if output else FILE_NAME
+
+
+def _null_keys(spec: Spec) -> dict[str, object]:
+    """The study's keys for the test's own null, where it has one that suits every size."""
+    definition = spec.definition
+    if definition.tests.null_process is None:
+        return {}
+    values = {name: each.default for name, each in definition.parameters.items()}
+    values |= {"columns": 2 if definition.computes.columns == "several" else 1, **spec.options}
+    try:
+        null, at_another_size = (
+            definition.tests.null_process(values | {"n": n}) for n in (100, 200)
+        )
+    except TypeError:  # An option is amiss, which reading the study will name.
+        return {}
+    if null is None or repr(null) != repr(at_another_size):
+        return {}
+    return dict(null) if isinstance(null, Mapping) and "process" in null else {"process": null}
+
+
+def read_tabulation(
+    statistic: object, overrides: Sequence[str], keys: dict[str, object]
+) -> Tabulation:
     start = {"statistic": statistic, "grid": {"n": _SIZES}, "replications": 200_000}
     overrides = [f"grid.{each}" if each.startswith("n=") else each for each in overrides]
-    keys = {"grid": {"n": keys.pop("n")}, **keys} if "n" in keys else keys
+    if "n" in keys:
+        keys = {"grid": {"n": keys["n"]}} | {key: v for key, v in keys.items() if key != "n"}
     given = load_config(start, [o for o in overrides if not o.startswith("process.")], **keys).keys
     import_code(given.get("code"), Path())
     spec = read_spec("statistic", given["statistic"], "statistic")
-    defaults = {name: each.default for name, each in spec.definition.parameters.items()}
-    null_process = evaluate(spec.definition.null_process, defaults | dict(spec.options))
-    start = {"process": null_process, **start} if null_process else start
-    given = load_config(start, overrides, **keys).keys
+    given = load_config(_null_keys(spec) | start, overrides, **keys).keys
     if "process" not in given:
         raise ConfigError(
             f"process is missing: name one under which the null of {spec.label} holds, such as "
@@ -88,7 +156,8 @@ def _with_quantiles(study: Study, given: dict, levels: list[float], fit: _Fit) -
             "other grid keys, target_mcse and common_random_numbers."
         )
     sizes = len(study.cells)
-    terms = fit.terms or min(4, max(1, sizes - 2))
+    # Two sizes are left over to test the fit, but different sizes never share one constant.
+    terms = fit.terms or min(4, max(sizes - 2, 2), sizes)
     if terms > sizes:
         raise ConfigError(f"terms = {terms} needs at least as many sizes, and n has {sizes}.")
     null = next(iter(study.cells[0].outputs.values())).null
@@ -110,32 +179,59 @@ def _with_quantiles(study: Study, given: dict, levels: list[float], fit: _Fit) -
     )
 
 
-def tabulate(tabulation: Tabulation, folder: Path | None) -> Surface:
+def tabulate(tabulation: Tabulation, folder: Path | None) -> list[Surface]:
+    """A surface for each test of the statistic. Those after the first are named NAME.OUTPUT."""
     study = tabulation.study
-    label, output = next(iter(study.cells[0].outputs.items()))
     summary = run_study(study, folder).summary
-    summary = summary[summary["statistic"] == label]
+    surfaces: list[Surface] = []
+    for label, output in study.cells[0].outputs.items():
+        if output.null is None:
+            continue
+        rows = summary[summary["statistic"] == label]
+        if np.isfinite(rows[["estimate", "mcse"]].to_numpy()).all():
+            suffix = f".{output.statistic.outputs[output.row]}" if surfaces else ""
+            surfaces.append(_surface(tabulation, output, output.statistic.name + suffix, rows))
+        elif surfaces:
+            warn(f"{label} is undefined too often for a surface, and is left out.")
+        else:
+            raise RunError(f"{label} is undefined too often for a surface. Try other sizes.")
+    if folder is not None:
+        for surface in surfaces:
+            publish(folder, {file_name(surface): surface._to_bytes()})
+    return surfaces
+
+
+def _surface(tabulation: Tabulation, output: Output, name: str, rows: pd.DataFrame) -> Surface:
     values, errors = (
-        summary.pivot(index="level", columns="n", values=c) for c in ("estimate", "mcse")
+        rows.pivot(index="level", columns="n", values=column) for column in ("estimate", "mcse")
     )
-    if not np.isfinite(values.to_numpy()).all() or not np.isfinite(errors.to_numpy()).all():
-        raise RunError(f"{label} is undefined too often for a surface. Try other sizes.")
-    source = study.cells[0].source
+    source = tabulation.study.cells[0].source
     assert output.null is not None
+    coefficients, covariances, misfit = _fit(values, errors, tabulation.terms, tabulation.power)
     surface = Surface(
-        output.statistic.name,
+        name,
         output.statistic.changed,
         output.null.tail,
         tuple(values.columns.tolist()),
-        study.design.replications,
+        tabulation.study.design.replications,
         source.length - source.process.n,
         tabulation.power,
         values.index.to_numpy(),
-        *_fit(values, errors, tabulation.terms, tabulation.power),
+        coefficients,
+        covariances,
+        misfit,
+        values.to_numpy(),
+        errors.to_numpy(),
+        _columns=output.statistic.columns or 1,
     )
-    _warn_of_misfit(surface, tabulation.levels)
-    if folder is not None:
-        publish(folder, {FILE_NAME: surface._to_bytes()})
+    at_levels, elsewhere = surface._worst_fit(tabulation.levels), surface._worst_fit(_OTHER_LEVELS)
+    if at_levels < LEAST_MISFIT_P or elsewhere < _LEAST_OTHER_P:
+        warn(
+            f"The surface of {name} fits badly (p = {np.fmin(at_levels, elsewhere):.2g}), so it "
+            "gives the simulated points and interpolates between them. For a better fit, try "
+            "half_powers=true, more `terms`, or dropping the smallest sizes."
+        )
+        return dataclasses.replace(surface, _fits=False)
     return surface
 
 
@@ -157,13 +253,3 @@ def _fit(
         misfit = np.square((quantiles - design @ coefficients) / spread).sum()
         fits.append((coefficients, inverse @ inverse.T, misfit))
     return tuple(map(np.array, zip(*fits, strict=True)))
-
-
-def _warn_of_misfit(surface: Surface, levels: Sequence[float]) -> None:
-    rows = rows_at(surface, levels)
-    worst = rows["misfit_p"].min()
-    if rows["misfit_df"].iloc[0] and worst < 0.001:
-        warn(
-            f"The surface of {surface.statistic} fits badly (p = {worst:.2g}). Try "
-            "half_powers=true, more `terms`, or dropping the smallest sizes."
-        )
