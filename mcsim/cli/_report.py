@@ -2,16 +2,17 @@
 
 from argparse import ArgumentParser, Namespace
 
+from mcsim._errors import ConfigError
 from mcsim._messages import notice
 from mcsim._plan import plan_study
 from mcsim._run import default_folder
-from mcsim._tabulate import read_tabulation, tabulate
+from mcsim._tabulate import file_name, read_tabulation, tabulate
 from mcsim.catalogue._nulls import USUAL_LEVELS
 from mcsim.catalogue._surface import FILE_NAME, Surface
 from mcsim.cli._parser import add_dry_run, add_overrides
 from mcsim.cli._values import read_pairs, split_names
 from mcsim.report._result import load
-from mcsim.report._surface_tables import rows_at, surface_tables
+from mcsim.report._surface_tables import simulated_table, surface_tables
 
 
 def critical_values_flags(parser: ArgumentParser) -> None:
@@ -31,9 +32,10 @@ def critical_values_command(arguments: Namespace) -> None:
     if arguments.dry_run:
         print(plan_study(tabulation.study, folder))
         return
-    surface = tabulate(tabulation, folder)
-    print(*surface_tables(surface, tabulation.levels), sep="\n\n")
-    notice(f"Saved {folder / FILE_NAME}")
+    first, *others = surfaces = tabulate(tabulation, folder)
+    tables = surface_tables(first, tabulation.levels)
+    print(*tables, *(simulated_table(each, tabulation.levels) for each in others), sep="\n\n")
+    notice(f"Saved {', '.join(str(folder / file_name(each)) for each in surfaces)}")
 
 
 def report_flags(parser: ArgumentParser) -> None:
@@ -48,10 +50,14 @@ def report_flags(parser: ArgumentParser) -> None:
     add("--where", action="append", default=[], metavar="NAME=VALUE,...")
     add("--digits", type=int, help="decimals; by default those that the errors support")
     add("--no-errors", action="store_true", help="leave the standard errors out")
+    add("--percent", action="store_true", help="show rates in percent")
+    add("--title", metavar="TEXT", help="the whole caption")
+    add("--label", metavar="KEY", help="the LaTeX table's key for \\ref")
+    add("--symbol", action="append", default=[], metavar="NAME=LATEX", help="maths for a name")
     add("--output", metavar="DIR", help="by default DIR/report")
     add(
         "--format",
-        choices=("text", "markdown", "csv", "latex"),
+        choices=("text", "markdown", "csv", "latex", "html"),
         help="print the table; write nothing",
     )
 
@@ -64,13 +70,29 @@ def report_command(arguments: Namespace) -> None:
         "where": read_pairs(arguments.where),
         "digits": arguments.digits,
         "errors": not arguments.no_errors,
+        "percent": arguments.percent,
+        "title": arguments.title,
+        "symbols": dict(map(_symbol, arguments.symbol)),
     }
     if result.output and (result.output / FILE_NAME).exists():
         # A tabulation holds hundreds of quantiles, of which a table wants the critical values.
-        usual = rows_at(Surface.load(result.output), USUAL_LEVELS)["probability"].tolist()
+        usual = [p for _, p in Surface.load(result.output)._tails(USUAL_LEVELS)]
         options["where"] = ({"level": usual} if usual else {}) | options["where"]
         if not arguments.rows and not arguments.columns:
             options["columns"] = ["level"]
-    print(getattr(result.table(**options), f"to_{arguments.format or 'text'}")().rstrip("\n"))
+    table = result.table(**options)
+    if arguments.format == "latex":
+        text = table.to_latex(arguments.label)
+    else:
+        text = getattr(table, f"to_{arguments.format or 'text'}")()
+    print(text.rstrip("\n"))
     if arguments.output or not arguments.format:
-        notice(f"Saved {result.report(arguments.output, **options)} with its tables and plots")
+        page = result.report(arguments.output, label=arguments.label, **options)
+        notice(f"Saved {page} with its tables and plots")
+
+
+def _symbol(text: str) -> tuple[str, str]:
+    name, equals, latex = text.partition("=")
+    if not equals:
+        raise ConfigError(f'--symbol {text} needs a name and its maths, as in --symbol "lm=LM_n".')
+    return name, latex

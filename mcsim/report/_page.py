@@ -7,6 +7,8 @@ from importlib import resources
 
 import jinja2
 
+from mcsim.report._escape import for_html
+from mcsim.report._label import visible
 from mcsim.report._table import Table
 
 
@@ -23,5 +25,6 @@ class Section:
 def render_page(title: str, sections: Sequence[Section]) -> bytes:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
+    environment.filters |= {"typeset": for_html, "visible": visible}
     template = resources.files(__package__).joinpath("page.html.jinja").read_text("utf-8")
     return environment.from_string(template).render(title=title, sections=sections).encode()

@@ -1,50 +1,67 @@
-"""A table of text, and its forms for the terminal, Markdown, CSV, LaTeX and HTML."""
+"""The table that users hold."""
 
-import csv
-import html
-import io
-import itertools
 import re
-import shutil
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Literal
 
-from mcsim.report._escape import for_latex, for_markdown, for_spreadsheet
+import pandas as pd
 
-_PIPED_WIDTH = 160
+from mcsim._errors import ConfigError
+from mcsim._messages import terminal_width
+from mcsim.report._as_html import as_html
+from mcsim.report._as_latex import as_latex
+from mcsim.report._as_text import as_csv, as_markdown, as_text
+from mcsim.report._layout import Entry, Layout
 
-
-class Entry(NamedTuple):
-    value: str = ""
-    error: str = ""
-    #: The share of undefined replications, where there are any.
-    undefined: str = ""
-    #: A paper's value, and a mark where ours is not the same.
-    printed: str = ""
-    mark: str = ""
-
-    def __str__(self) -> str:
-        error, undefined = (
-            self.error and f"({self.error})",
-            self.undefined and f"[{self.undefined}]",
-        )
-        printed = self.printed and f"{self.printed} /"
-        return " ".join(filter(None, (printed, self.value, error, undefined, self.mark)))
+__all__ = ["Entry", "Table"]
 
 
-@dataclass(frozen=True, repr=False)
 class Table:
-    """Print it, show it in a notebook, or take it as text in one of five forms."""
+    r"""A table of results, made by `Result.table`.
 
-    title: str
-    notes: Sequence[str]
-    #: The names of the leading columns, and each row's values under them.
-    _stub_names: Sequence[str]
-    _stubs: Sequence[Sequence[str]]
-    #: For each further column, its heading on each line of the head.
-    _headings: Sequence[Sequence[str]]
-    _entries: Sequence[Sequence[Entry]]
+    Print it, show it in a notebook, or take it in another form. LaTeX and HTML are for readers,
+    and have display names and symbols. Text, Markdown, CSV and frames keep the names that you
+    type in a study.
+
+    Attributes
+    ----------
+    title : str
+        The caption, with the values that all entries share.
+    notes : list of str
+        The sentences under the table.
+
+    Examples
+    --------
+    >>> study = {"process": "dar", "grid": {"n": [25, 50]}, "statistics": "dickey_fuller"}
+    >>> table = mcsim.run(study, replications=1000).table("n")
+    >>> table.to_frame().shape
+    (2, 1)
+    >>> r"\label{tab:size}" in table.to_latex(label="tab:size")
+    True
+    """
+
+    def __init__(
+        self,
+        title: str,
+        notes: Sequence[str],
+        stub_names: Sequence[str],
+        stubs: Sequence[Sequence[str]],
+        headings: Sequence[Sequence[str]],
+        entries: Sequence[Sequence[Entry]],
+        axes: tuple[pd.Index, pd.Index] | None = None,
+        name: str = "",
+    ) -> None:
+        self._layout = Layout(title, notes, stub_names, stubs, headings, entries)
+        self._axes = axes
+        self._name = name or title
+
+    @property
+    def title(self) -> str:
+        return self._layout.title
+
+    @property
+    def notes(self) -> list[str]:
+        return list(self._layout.notes)
 
     def __repr__(self) -> str:
         return self.to_text()
@@ -52,111 +69,95 @@ class Table:
     def _repr_html_(self) -> str:
         return self.to_html()
 
-    def _body(self) -> Iterator[tuple[list[str], Sequence[Entry]]]:
-        """The rows, without the leading values that repeat those of the row above."""
-        above: Sequence[str] = ()
-        for stub, entries in zip(self._stubs, self._entries, strict=True):
-            yield (
-                ["" if stub[: k + 1] == above[: k + 1] else v for k, v in enumerate(stub)],
-                entries,
-            )
-            above = stub
+    def to_text(self, width: int | None = None) -> str:
+        """The table as plain text. If it is too wide, it goes on in further blocks of columns.
 
-    def _head(self) -> Iterator[tuple[Sequence[str], list[tuple[str, int]]]]:
-        """Each line of the head: its leading cells, then headings with the columns they span."""
-        depth = len(self._headings[0])
-        for line in range(1, depth + 1):
-            groups = itertools.groupby(heading[:line] for heading in self._headings)
-            names = self._stub_names if line == depth else [""] * len(self._stub_names)
-            yield names, [(key[-1], len(list(group))) for key, group in groups]
+        Parameters
+        ----------
+        width : int, optional
+            The longest line. By default it is the terminal's width.
 
-    def _flat_headings(self) -> list[str]:
-        return [", ".join(filter(None, heading)) for heading in self._headings]
-
-    def to_text(self) -> str:
-        """A table too wide for the terminal goes on in further blocks of columns."""
-        width, count = shutil.get_terminal_size((_PIPED_WIDTH, 0)).columns, len(self._headings)
-        for pieces in range(1, count + 1):
-            step = -(-count // pieces)
-            blocks = [self._columns(at, at + step)._lines() for at in range(0, count, step)]
-            if max(len(line) for block in blocks for line in block) <= width:
-                break
-        body = "\n\n".join("\n".join(block) for block in blocks)
-        return "\n".join(filter(None, [self.title, body, *self.notes]))
-
-    def _columns(self, start: int, stop: int) -> "Table":
-        entries = [row[start:stop] for row in self._entries]
-        return replace(self, _headings=self._headings[start:stop], _entries=entries)
-
-    def _lines(self) -> list[str]:
-        head = [
-            [*names, *(cell for text, span in spans for cell in [text, *[""] * (span - 1)])]
-            for names, spans in self._head()
-        ]
-        body = [[*stub, *map(str, entries)] for stub, entries in self._body()]
-        cells = [[" ".join(cell.split()) for cell in row] for row in head + body]
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
-        lines.insert(len(head), "  ".join("-" * width for width in widths))
-        return lines
+        Returns
+        -------
+        str
+        """
+        return as_text(self._layout, width or terminal_width())
 
     def to_markdown(self) -> str:
-        rows = [[*self._stub_names, *self._flat_headings()]]
-        rows += [[*stub, *map(str, entries)] for stub, entries in self._body()]
-        lines = ["| " + " | ".join(map(for_markdown, row)) + " |" for row in rows]
-        lines.insert(1, "|" + ":--|" * len(self._stub_names) + "--:|" * len(self._headings))
-        title, notes = for_markdown(self.title), for_markdown(" ".join(self.notes))
-        return "\n\n".join(filter(None, [title and f"**{title}**", "\n".join(lines), notes])) + "\n"
+        """The table in GitHub's Markdown.
+
+        Returns
+        -------
+        str
+        """
+        return as_markdown(self._layout)
 
     def to_csv(self) -> str:
-        """Each value, its standard error and its undefined share in a column of their own."""
-        suffixes = {"printed": " printed", "value": "", "error": " mcse", "undefined": " undefined"}
-        entries = list(itertools.chain(*self._entries))
-        fields = [field for field in suffixes if any(getattr(entry, field) for entry in entries)]
-        head = [heading + suffixes[field] for heading in self._flat_headings() for field in fields]
-        rows = [[*self._stub_names, *head]] + [
-            [*stub, *(getattr(entry, field) for entry in entries for field in fields)]
-            for stub, entries in zip(self._stubs, self._entries, strict=True)
-        ]
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(map(for_spreadsheet, row) for row in rows)
-        return text.getvalue()
+        """The table as CSV, with each value and its standard error in columns of their own.
 
-    def to_latex(self) -> str:
-        r"""A `table` environment. The preamble needs \usepackage{booktabs}."""
-        lead = len(self._stub_names)
-        lines = [r"\begin{table}[htbp]", r"\centering", rf"\caption{{{for_latex(self.title)}}}"]
-        lines += [rf"\begin{{tabular}}{{{'l' * lead}{'r' * len(self._headings)}}}", r"\toprule"]
-        head = list(self._head())
-        for line, (names, spans) in enumerate(head, 1):
-            cells = [rf"\multicolumn{{{span}}}{{c}}{{{for_latex(text)}}}" for text, span in spans]
-            lines.append(" & ".join([*map(for_latex, names), *cells]) + r" \\")
-            ends = itertools.pairwise(itertools.accumulate((s for _, s in spans), initial=lead))
-            rules = " ".join(rf"\cmidrule(lr){{{start + 1}-{stop}}}" for start, stop in ends)
-            lines.append(rules if line < len(head) else r"\midrule")
-        for stub, entries in self._body():
-            numbers = (re.sub(r"(?<!\w)-(?=\d)", "$-$", for_latex(str(entry))) for entry in entries)
-            lines.append(" & ".join([*map(for_latex, stub), *numbers]) + r" \\")
-        lines += [r"\bottomrule", r"\end{tabular}"]
-        if self.notes:
-            lines.append(rf"\par\smallskip{{\footnotesize {for_latex(' '.join(self.notes))}}}")
-        return "\n".join([*lines, r"\end{table}", ""])
+        Returns
+        -------
+        str
+        """
+        return as_csv(self._layout)
+
+    def to_latex(self, label: str | None = None) -> str:
+        r"""A LaTeX `table` environment. Your preamble needs `\usepackage{booktabs}`.
+
+        The standard errors of a wide table go under the values. A table that still does not fit
+        a page is continued in further environments, under the same number.
+
+        Parameters
+        ----------
+        label : str, optional
+            The key for `\ref`. By default it is "tab:" and the study's name.
+
+        Returns
+        -------
+        str
+        """
+        if label is None:
+            words = re.findall(r"[a-z0-9]+", self._name.lower())
+            label = f"tab:{'-'.join(words[:6]) or 'results'}"
+        elif not re.fullmatch(r"[A-Za-z0-9:._/+-]+", label):
+            raise ConfigError(f"label = {label!r} may have only letters, digits and : . _ / + -.")
+        return as_latex(self._layout, label)
 
     def to_html(self) -> str:
-        def cells(tag: str, texts: Sequence[str]) -> str:
-            return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
+        """An HTML `table` element with its style. It needs no script and no network.
 
-        lines = [f'<table class="mcsim">{cells("caption", [self.title])}<thead>']
-        for names, spans in self._head():
-            headings = (f'<th colspan="{span}">{html.escape(text)}</th>' for text, span in spans)
-            lines.append(f"<tr>{cells('th', names)}{''.join(headings)}</tr>")
-        lines.append("</thead><tbody>")
-        for stub, entries in self._body():
-            lines.append(f"<tr>{cells('th', stub)}{''.join(map(_html_entry, entries))}</tr>")
-        return "\n".join([*lines, "</tbody></table>", cells("small", [" ".join(self.notes)])])
+        Returns
+        -------
+        str
+        """
+        return as_html(self._layout)
+
+    def to_frame(self, values: Literal["estimate", "mcse"] = "estimate") -> pd.DataFrame:
+        """The table's numbers before rounding, with its rows and columns.
+
+        Parameters
+        ----------
+        values : {"estimate", "mcse"}
+            The estimates, or their Monte Carlo standard errors.
+
+        Returns
+        -------
+        pandas.DataFrame
+            An empty entry is NaN. Rates are in percent if the table's are.
+        """
+        if values not in ("estimate", "mcse"):
+            raise ConfigError(f"values = {values!r} must be 'estimate' or 'mcse'.")
+        layout = self._layout
+        rows, columns = self._axes or (
+            make_index(layout.stubs, layout.stub_names),
+            pd.Index(layout.flat_headings()),
+        )
+        numbers = [[getattr(entry, values) for entry in row] for row in layout.entries]
+        return pd.DataFrame(numbers, rows, columns, dtype=float)
 
 
-def _html_entry(entry: Entry) -> str:
-    kind = {"*": "explained", "!": "differs"}.get(entry.mark, "plain")
-    printed = entry.printed and f'<span class="printed">{html.escape(entry.printed)}</span> '
-    return f'<td class="{kind}">{printed}{html.escape(str(entry._replace(printed="")))}</td>'
+def make_index(keys: Sequence[Sequence[object]], names: Sequence[str]) -> pd.Index:
+    names = ["".join(name) for name in names]  # Plain strings, without a label's second form.
+    if len(names) > 1:
+        return pd.MultiIndex.from_tuples([tuple(key) for key in keys], names=names)
+    return pd.Index([key[0] for key in keys], name=names[0]) if names else pd.RangeIndex(len(keys))

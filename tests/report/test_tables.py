@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import WALK, run
 
 import mcsim
-from mcsim.report._pivot import number_entry
+from mcsim.report._numbers import number_entry
 
 HOSTILE = [r"=1+1 <b>&$x_1^2$ 5% #{~}\input|", "[ϕ≤α] č 漢 *"]
 
