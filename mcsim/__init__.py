@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from mcsim.catalogue._surface import Surface
     from mcsim.files._read import read_series
     from mcsim.inference._apply import fit, test
+    from mcsim.measures._own import measure
     from mcsim.papers._reproduce import reproduce
     from mcsim.report._result import Result, load
 
@@ -31,6 +32,7 @@ _HOMES = {
     "fit": "inference._apply",
     "law": "catalogue._decorators",
     "load": "report._result",
+    "measure": "measures._own",
     "plan": "_plan",
     "process": "catalogue._decorators",
     "read_series": "files._read",
@@ -61,6 +63,7 @@ __all__ = [
     "lanes",
     "law",
     "load",
+    "measure",
     "plan",
     "process",
     "read_series",

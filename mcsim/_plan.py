@@ -1,70 +1,147 @@
 """A dry run: what a study would take, from a short trial."""
 
 import dataclasses
+import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Unpack
+
+import numpy as np
 
 from mcsim._messages import size_text
-from mcsim._run import disk_bytes, missing_spans
+from mcsim._simulation import can_summarise, disk_bytes, spans_left
 from mcsim.engine._span import Span
 from mcsim.engine._workers import Workers
-from mcsim.store import _format
+from mcsim.measures._quantity import Stored
+from mcsim.store import _folder, _format
+from mcsim.store._bins import PILOT, Bins
 from mcsim.store._store import Store
+from mcsim.store._tally import Recipe, Tallier
 from mcsim.study._config import StudyLike, load_config
+from mcsim.study._keys import StudyKeys, describes_keys
 from mcsim.study._study import Study, read_study
 
 _MOST_TRIALS = 24
 _TRIAL_SECONDS = 0.01
+# `store: summary` is suggested past this size, or past half of the free space.
+_LARGE_BYTES = 10**9
 
 
 @dataclass(frozen=True)
 class Plan:
-    """What is left to do. With `target_mcse`, the figures are those at the cap."""
+    """What is left to do of a study. With `target_mcse`, the figures are those at the cap.
+
+    Attributes
+    ----------
+    cells : int
+        The points of the grid.
+    replications : int
+        The series still to simulate, over all cells and their nulls.
+    workers : int
+        How many workers would share them.
+    seconds : float
+        The time that they would take, from a short trial.
+    disk_bytes, free_bytes : int
+        The space that they would need, and what the disk has.
+    summary_bytes : int or None
+        The space needed with ``store="summary"``, where that is allowed and would save much.
+    """
 
     cells: int
-    #: Series to simulate, over all cells.
     replications: int
     workers: int
     seconds: float
     disk_bytes: int
+    free_bytes: int | None = None
+    summary_bytes: int | None = None
 
     def __str__(self) -> str:
         units = ((86400, "days"), (3600, "hours"), (60, "minutes"), (1, "seconds"))
         scale, unit = next((each for each in units if self.seconds >= 2 * each[0]), units[-1])
-        return (
-            f"cells         {self.cells:,}\n"
-            f"replications  {self.replications:,} left to simulate\n"
-            f"time          about {float(f'{self.seconds / scale:.2g}'):g} {unit} "
-            f"on {self.workers} worker{'s' * (self.workers > 1)}\n"
-            f"disk          {size_text(self.disk_bytes)}"
-        )
+        workers = "1 worker" if self.workers == 1 else f"{self.workers:,} workers"
+        disk = size_text(self.disk_bytes)
+        if self.free_bytes is not None:
+            verdict = "of" if self.disk_bytes <= self.free_bytes else "is more than the"
+            disk += f" {verdict} {size_text(self.free_bytes)} free"
+        lines = [
+            f"cells         {self.cells:,}",
+            f"replications  {self.replications:,} left to simulate",
+            f"time          about {float(f'{self.seconds / scale:.2g}'):g} {unit} on {workers}",
+            f"disk          {disk}",
+        ]
+        if self.summary_bytes is not None:
+            lines.append(f"              store=summary would need {size_text(self.summary_bytes)}")
+        return "\n".join(lines)
 
 
-def plan(study: StudyLike, /, *overrides: str, **keys: Any) -> Plan:
-    """Checks a study and estimates its time and disk. It takes the arguments of `run`."""
+@describes_keys
+def plan(study: StudyLike, /, *overrides: str, **keys: Unpack[StudyKeys]) -> Plan:
+    """Checks a study and estimates its time and disk space, without running it.
+
+    Parameters
+    ----------
+    {keys}
+
+    Returns
+    -------
+    Plan
+        What is left to do, given what `output` already holds.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> study = {"process": "dar", "n": 50, "statistics": "dickey_fuller"}
+    >>> mcsim.plan(study, replications=10**9).disk_bytes
+    8000000000
+    """
     checked = read_study(load_config(study, overrides, **keys))
     return plan_study(checked, checked.settings.output)
 
 
 def plan_study(study: Study, folder: Path | None) -> Plan:
     totals = dict.fromkeys(study.cells, study.design.replications)
-    spans = missing_spans(totals, Store(folder and folder / _format.PARTS))
+    store = Store(folder and folder / _format.PARTS)
+    spans = spans_left(study, totals, store)
     with Workers(study.settings) as workers:
         workers.compile(spans)
     by_size = sorted(spans, key=lambda span: -span.steps)
     tried = by_size[:: len(spans) // _MOST_TRIALS + 1]
     pace = sum(map(_seconds, tried)) / max(1, sum(span.steps for span in tried))
-    seconds = pace * sum(span.steps for span in spans) / workers.count
+    seconds = (pace * sum(span.steps for span in spans) + _tally_seconds(spans)) / workers.count
+    needed, free = disk_bytes(study, spans), _folder.free_bytes(folder)
+    if_summarised = None
+    if needed > min(_LARGE_BYTES, free / 2) and can_summarise(study):
+        summarised = _summarised(study)
+        if_summarised = disk_bytes(summarised, spans_left(summarised, totals, store))
     replications = sum(span.count for span in spans)
-    return Plan(len(study.cells), replications, workers.count, seconds, disk_bytes(study, spans))
+    return Plan(len(study.cells), replications, workers.count, seconds, needed, free, if_summarised)
+
+
+def _summarised(study: Study) -> Study:
+    design = dataclasses.replace(study.design, store="summary")
+    settings = dataclasses.replace(study.settings, draws=False)
+    return dataclasses.replace(study, design=design, settings=settings)
 
 
 def _seconds(span: Span) -> float:
+    drawing = dataclasses.replace(span, recipes={})
     count = 1
-    dataclasses.replace(span, count=count).run()  # The first call pays for imports and caches.
+    drawing.cut(span.first, count).run()  # The first call pays for imports and caches.
     while True:
         count = min(4 * count, span.count)
-        trial = dataclasses.replace(span, count=count).run()
+        trial = drawing.cut(span.first, count).run()
         if trial.seconds > _TRIAL_SECONDS or count == span.count:
             return trial.seconds * span.count / count
+
+
+def _tally_seconds(spans: Sequence[Span]) -> float:
+    """What the histograms cost does not depend on the statistic, so any draws serve to time it."""
+    counts = (span.count for span in spans for recipe in span.recipes.values() if recipe.bins)
+    if not (total := sum(counts)):
+        return 0.0
+    values = np.random.default_rng(0).standard_normal(2**20)
+    tallier = Tallier(Recipe(Stored("", 0), Bins.from_pilot(values[:PILOT])))
+    started = time.perf_counter()
+    tallier.of(values, {})
+    return (time.perf_counter() - started) * total / len(values)

@@ -1,43 +1,68 @@
 """Takes a checked study through blocks, draws and measures to its result."""
 
-import itertools
-import json
-import os
-import sys
+import math
 from collections.abc import Mapping
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
-import pandas as pd
-from tqdm import tqdm
+import numpy as np
 
-from mcsim._files import write_text
-from mcsim._messages import notice, warn
-from mcsim.catalogue._binding import Bound
-from mcsim.engine._span import Span
+from mcsim._errors import RunError
+from mcsim._files import relative_path
+from mcsim._messages import warn
+from mcsim._simulation import Simulation
 from mcsim.engine._workers import Workers
-from mcsim.measures._diagnose import diagnose
-from mcsim.measures._precision import first_total, next_total
-from mcsim.measures._summarise import Row, summarise
+from mcsim.measures._quantity import Stored
+from mcsim.report._annotations import annotate
 from mcsim.report._result import Result
 from mcsim.store import _folder, _format
-from mcsim.store._draws import Draws, grid_frame, make_index
-from mcsim.store._store import MEMORY_BYTES, Store
+from mcsim.store._draws import Draws, make_index
+from mcsim.store._outputs import write_outputs
+from mcsim.store._readers import Failures, reader_for
+from mcsim.store._store import Store
 from mcsim.study._cell import Cell
 from mcsim.study._config import StudyLike, load_config
-from mcsim.study._source import Source
-from mcsim.study._study import SUMMARY_COLUMNS, Study, read_study
+from mcsim.study._keys import StudyKeys, describes_keys
+from mcsim.study._study import Study, read_study
+from mcsim.summary._diagnose import diagnose, ruin
+from mcsim.summary._frame import summary_frame
+from mcsim.summary._precision import first_total, next_total
+from mcsim.summary._summarise import Row, summarise
 
 #: Where the command line keeps a run that names no output.
 RUNS = Path("results", "runs")
 
 
-def run(study: StudyLike, /, *overrides: str, **keys: Any) -> Result:
-    """Runs a study: a dict, the path of a YAML file or the name of a shipped study.
+@describes_keys
+def run(study: StudyLike, /, *overrides: str, **keys: Unpack[StudyKeys]) -> Result:
+    """Runs a Monte Carlo study, or goes on with the one that `output` holds.
 
-    `overrides` are in Hydra's syntax, as in "grid.n=[50,100]". `keys` replace top-level keys, as
-    in `replications=1000` or `output="my_run"`. Without `output` nothing is written.
+    Parameters
+    ----------
+    {keys}
+
+    Returns
+    -------
+    Result
+        The summary, with its tables, plots and draws.
+
+    Raises
+    ------
+    ConfigError
+        If the study cannot be run. Nothing has been simulated then.
+    StoreError
+        If `output` cannot be used, or has too little space.
+    RunError
+        If every replication of a statistic fails, or the workers are lost.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> study = {"process": "dar", "n": 50, "statistics": "dickey_fuller"}
+    >>> result = mcsim.run(study, "grid.phi=[0.9,1]", replications=2000, progress=False)
+    >>> result.summary["estimate"].round(1).tolist()
+    [0.3, 0.1]
     """
     checked = read_study(load_config(study, overrides, **keys))
     return run_study(checked, checked.settings.output)
@@ -51,117 +76,76 @@ def run_study(study: Study, folder: Path | None) -> Result:
     with ExitStack() as stack:
         if folder is not None:
             stack.enter_context(_folder.claim(folder, study))
-        store = Store(folder and folder / _format.PARTS, repair=True)
+        simulation = Simulation(study, folder, stack.enter_context(Workers(study.settings)))
         totals = dict.fromkeys(study.cells, first_total(study.design))
-        spans = missing_spans(totals, store)
-        _check_space(study, spans, folder)
-        workers = stack.enter_context(Workers(study.settings))
-        workers.compile(spans)
-        if folder is not None:
-            _folder.enrol(folder, study)
-            _tell_of_reuse(spans, totals, folder)
+        simulation.start(totals)
         rows: dict[Cell, list[Row]] = {}
         unfinished = totals
         while unfinished:
-            _compute(study, spans, workers, store)
-            rows |= {cell: summarise(study, cell, store, totals[cell]) for cell in unfinished}
-            wanted = {
-                cell: next_total(rows[cell], totals[cell], study.design) for cell in unfinished
-            }
+            simulation.reach(unfinished)
+            for cell, total in unfinished.items():
+                rows[cell] = summarise(study, cell, simulation.store, total)
+            wanted = {c: next_total(rows[c], totals[c], study.design) for c in unfinished}
             unfinished = {cell: total for cell, total in wanted.items() if total > totals[cell]}
             totals = totals | unfinished
-            spans = missing_spans(unfinished, store)
-            _check_space(study, spans, folder)
-        result = _finish(study, rows, Draws(store, make_index(study.keys, totals)), folder)
-    diagnose(study, rows, totals, store)
+        result, warnings = _finish(study, rows, totals, simulation.store, folder)
+    for text in warnings:
+        warn(text)
     return result
 
 
-def missing_spans(totals: Mapping[Cell, int], store: Store) -> list[Span]:
-    """What is left to compute. Cells that differ only in their statistics share their series."""
-    sources: dict[str, Source] = {}
-    statistics: dict[str, dict[str, Bound]] = {}
-    wanted: dict[str, int] = {}
-    for asking, total in totals.items():
-        for cell in filter(None, (asking, asking.null_cell)):
-            sources.setdefault(cell.source.identity, cell.source)
-            statistics.setdefault(cell.source.identity, {}).update(cell.statistics)
-            wanted |= {key: max(total, wanted.get(key, 0)) for key in cell.statistics}
-    spans = []
-    for identity, bound in statistics.items():
-        gaps = {key: store.missing(key, wanted[key]) for key in bound}
-        edges = sorted({edge for ranges in gaps.values() for gap in ranges for edge in gap})
-        for start, stop in itertools.pairwise(edges):
-            lacking = {k: bound[k] for k in bound if any(a <= start < b for a, b in gaps[k])}
-            spans += [Span(sources[identity], lacking, start, stop - start)] if lacking else []
-    return spans
-
-
-def disk_bytes(study: Study, spans: list[Span]) -> int:
-    values = sum(span.count * span.outputs for span in spans)
-    # draws.parquet holds them again, beside the index of each replication.
-    return 8 * (2 * values + sum(span.count for span in spans) if study.settings.draws else values)
-
-
-def _check_space(study: Study, spans: list[Span], folder: Path | None) -> None:
-    needed = disk_bytes(study, spans)
-    if folder is not None or needed > MEMORY_BYTES:
-        _folder.check_space(folder, needed)
-
-
-def _tell_of_reuse(spans: list[Span], totals: Mapping[Cell, int], folder: Path) -> None:
-    left, whole = (
-        sum(span.count * len(span.statistics) for span in each)
-        for each in (spans, missing_spans(totals, Store()))
-    )
-    if left < whole:
-        notice(f"Reusing {whole - left:,} of {whole:,} draws from {folder}")
-
-
-def _compute(study: Study, spans: list[Span], workers: Workers, store: Store) -> None:
-    if not spans:
-        return
-    workers.compile(spans)
-    bar = tqdm(
-        desc=study.name,
-        total=sum(span.steps for span in spans),
-        bar_format="{l_bar}{bar}| {elapsed} gone, {remaining} left",
-        disable=not study.settings.progress,
-        delay=0.5,
-        mininterval=0.2 if sys.stderr.isatty() else 2.0,
-        smoothing=0.05,
-    )
-    told: set[str] = set()
-    try:
-        with bar, closing(workers.run(spans)) as results:
-            for finished in results:
-                batch = finished.batch
-                for parts in zip(finished.keys, batch.values, batch.failures, strict=True):
-                    store.add(parts[0], finished.first, *parts[1:])
-                for name in batch.warnings.keys() - told:
-                    told.add(name)
-                    warn(f"{name} warned in some replications, first with {batch.warnings[name]}")
-                bar.update(finished.steps)
-    finally:
-        store.checkpoint()
+def null_draws(study: Study, cell: Cell | None = None) -> dict[str, np.ndarray]:
+    """The draws of each output of a null cell, by default the study's first. They are cached."""
+    cell, total = cell or study.cells[0], study.design.replications
+    with Workers(study.settings) as workers:
+        simulation = Simulation(study, None, workers)
+        simulation.reach_nulls({cell: total})
+    return {
+        label: simulation.store.sample(output.key, output.row, total).read(0, total)
+        for label, output in cell.outputs.items()
+    }
 
 
 def _finish(
-    study: Study, rows: Mapping[Cell, list[Row]], draws: Draws, folder: Path | None
-) -> Result:
-    grid = grid_frame([cell.values for cell in rows], study.keys)
-    grid = grid.loc[grid.index.repeat([len(found) for found in rows.values()])]
-    measured = pd.DataFrame(itertools.chain(*rows.values()), columns=Row._fields)
-    summary = grid.reset_index(drop=True).join(
-        measured[[*SUMMARY_COLUMNS]].astype({"level": float})
+    study: Study,
+    rows: Mapping[Cell, list[Row]],
+    totals: Mapping[Cell, int],
+    store: Store,
+    folder: Path | None,
+) -> tuple[Result, list[str]]:
+    failures = {cell: _failures(study, cell, store, total) for cell, total in totals.items()}
+    warnings, cause = diagnose(study, rows, failures), ruin(rows, totals, failures)
+    if folder is not None and _has_estimates(folder):
+        if not cause and all(math.isnan(row.estimate) for found in rows.values() for row in found):
+            cause = " ".join(["No estimate of this run is defined.", *warnings[:1]])
+        if cause:
+            raise RunError(f"{cause.rstrip('.')}. The earlier results in {folder} are unchanged.")
+    if not any(rows.values()):
+        raise RunError(cause)
+    summary = summary_frame(study, rows)
+    draws = Draws(store, make_index(study, totals, failures))
+    about = _format.stamped(
+        name=study.name, config=study.config, versions=_format.versions(), warnings=warnings
     )
-    about = _format.stamped(name=study.name, config=study.config, versions=_format.versions())
-    if folder is None:
-        return Result(summary, about, None, draws)
-    if study.config.get("code"):
-        about["code_folder"] = Path(os.path.relpath(study.folder, folder)).as_posix()
-    write_text(folder / _format.INDEX, json.dumps(draws.index))
-    if study.settings.draws or _format.read_about(folder / _format.DRAWS):
-        draws.write(folder / _format.DRAWS, about)
-    _folder.replace_summary(folder, _format.parquet_bytes(summary, about))
-    return Result(summary, about, folder, draws)
+    about["annotations"] = annotate(study)
+    if folder is not None:
+        if study.config.get("code"):
+            about["code_folder"] = relative_path(study.folder, folder)
+        write_outputs(folder, summary, about, draws, study.settings.draws)
+    if cause:
+        raise RunError(cause)
+    return Result(summary, about, folder, draws), warnings
+
+
+def _failures(study: Study, cell: Cell, store: Store, total: int) -> dict[str, Failures]:
+    reader = reader_for(store, total, study.design.store)
+    firsts = {output.key: output.row for output in reversed(list(cell.outputs.values()))}
+    found = {key: reader.failures(Stored(key, row)) for key, row in reversed(firsts.items())}
+    return {key: failures for key, failures in found.items() if failures.total}
+
+
+def _has_estimates(folder: Path) -> bool:
+    path = folder / _format.SUMMARY
+    return bool(
+        _format.read_about(path) and _format.read_summary(path)[0]["estimate"].notna().any()
+    )

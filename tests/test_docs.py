@@ -9,7 +9,7 @@ from support import ROOT, cli
 
 import mcsim
 from mcsim.catalogue._registry import builtins
-from mcsim.study._measures import MEASURES
+from mcsim.measures._registry import BUILTIN as MEASURES
 from mcsim.study._study import KEYS
 
 DOCS = ROOT / "docs"

@@ -1,19 +1,12 @@
-"""Measures of the defined values of one output, each with its Monte Carlo standard error."""
+"""Means and spreads of the defined values."""
 
 import math
-from typing import Any, NamedTuple
 
-import numpy as np
-
-from mcsim.store._sample import Sample
-
-
-class Estimate(NamedTuple):
-    value: float
-    mcse: float
-
-
-UNKNOWN = Estimate(math.nan, math.nan)
+from mcsim.measures._definition import NUMBER, TRUTH, UNKNOWN, Definition, Estimate, Need
+from mcsim.measures._doubts import few_draws, heavy_tails
+from mcsim.measures._quantity import Quantity, where_defined
+from mcsim.measures._subject import Level, Subject
+from mcsim.measures._values import Reader, Values
 
 
 def _standard_error(variance: float, count: int) -> float:
@@ -21,63 +14,82 @@ def _standard_error(variance: float, count: int) -> float:
     return math.sqrt(max(variance, 0.0) / (count - 1)) if count > 1 else math.nan
 
 
-def _ratio(numerator: float, denominator: float) -> float:
+def ratio(numerator: float, denominator: float) -> float:
     return numerator / denominator if denominator else numerator * 0.0
 
 
-def mean(sample: Sample) -> Estimate:
-    centre = sample.average(np.asarray)
-    variance = sample.average(lambda x: np.square(x - centre))
-    return Estimate(centre, _standard_error(variance, sample.defined))
+def mean_of(values: Values) -> Estimate:
+    centre = values.mean()
+    estimate = Estimate(centre, _standard_error(values.mean_square(centre), values.defined))
+    return estimate.doubted(few_draws(values.defined, "defined draws"), heavy_tails(values, 2))
 
 
-def bias(sample: Sample, truth: float) -> Estimate:
-    centre, error = mean(sample)
-    return Estimate(centre - truth, error)
+def _root_mean_square(values: Values, centre: float) -> Estimate:
+    """By the delta method, se(sqrt(m)) = se(m) / (2 sqrt(m))."""
+    root = math.sqrt(values.mean_square(centre))
+    error = _standard_error(values.variance_of_squares(centre), values.defined)
+    estimate = Estimate(root, ratio(error, 2 * root))
+    return estimate.doubted(few_draws(values.defined, "defined draws"), heavy_tails(values, 4))
 
 
-def rmse(sample: Sample, truth: float) -> Estimate:
-    square = sample.average(lambda x: np.square(x - truth))
-    variance = sample.average(lambda x: np.square(np.square(x - truth) - square))
-    root = math.sqrt(square)
-    return Estimate(root, _ratio(_standard_error(variance, sample.defined), 2 * root))
+class Mean(Definition):
+    """The mean of the draws."""
+
+    name, display = "mean", "Mean"
+
+    def estimate(self, subject: Subject, level: Level, reader: Reader) -> Estimate:
+        return mean_of(reader.values(subject.values))
 
 
-def sd(sample: Sample) -> Estimate:
-    """The standard error uses the fourth moment, so it does not assume normal draws."""
-    if sample.defined < 2:
-        return UNKNOWN
-    scale = math.sqrt(sample.defined / (sample.defined - 1))
-    spread, error = rmse(sample, sample.average(np.asarray))
-    return Estimate(scale * spread, scale * error)
+class Bias(Definition):
+    """The mean of the estimates less the true value."""
+
+    name, display = "bias", "Bias"
+    needs = (NUMBER, TRUTH)
+
+    def estimate(self, subject: Subject, level: Level, reader: Reader) -> Estimate:
+        assert subject.truth is not None
+        mean = mean_of(reader.values(subject.values))
+        return mean._replace(value=mean.value - subject.truth)
 
 
-def quantiles(sample: Sample, levels: Any) -> list[Estimate]:
-    """The standard error is read off the order statistics two binomial errors to either side."""
-    levels = np.asarray(levels)
-    spread = np.sqrt(levels * (1 - levels) / sample.defined)
-    low, high = np.maximum(levels - 2 * spread, 0), np.minimum(levels + 2 * spread, 1)
-    below, values, above = sample.quantiles(np.stack([low, levels, high]))
-    # With under one draw expected beyond the level, the sample says nothing of the error.
-    supported = np.minimum(levels, 1 - levels) * sample.defined >= 1
-    errors = np.where(supported, (above - below) / (high - low) * spread, np.nan)
-    return list(map(Estimate, values.tolist(), errors.tolist()))
+class StandardDeviation(Definition):
+    """The standard deviation of the draws.
+
+    Its standard error uses the fourth moment, so it does not assume normal draws.
+    """
+
+    name, display = "sd", "Standard deviation"
+
+    def estimate(self, subject: Subject, level: Level, reader: Reader) -> Estimate:
+        values = reader.values(subject.values)
+        if values.defined < 2:
+            return UNKNOWN.doubted(few_draws(values.defined, "defined draws"))
+        scale = math.sqrt(values.defined / (values.defined - 1))
+        spread, error, doubts = _root_mean_square(values, values.mean())
+        return Estimate(scale * spread, scale * error, doubts)
 
 
-def median(sample: Sample) -> Estimate:
-    return quantiles(sample, [0.5])[0]
+class RootMeanSquaredError(Definition):
+    """The root of the mean squared distance from the true value."""
+
+    name, display = "rmse", "RMSE"
+    needs = (NUMBER, TRUTH)
+
+    def estimate(self, subject: Subject, level: Level, reader: Reader) -> Estimate:
+        assert subject.truth is not None
+        return _root_mean_square(reader.values(subject.values), subject.truth)
 
 
-def mad(sample: Sample) -> Estimate:
-    """The median absolute deviation from the median, unscaled."""
-    centre, centre_error = median(sample)
-    value, error = median(sample.map(lambda x: abs(x - centre)))
-    # An error in the median moves the MAD as far as the density differs at its two ends.
-    window = 4 * error
-    left = sample.count(lambda x: abs(x - (centre - value)) <= window)
-    right = sample.count(lambda x: abs(x - (centre + value)) <= window)
-    shift = -_ratio(right - left, right + left) * centre_error
-    under = sample.count(lambda x: np.isfinite(x) & (x < centre - value)) / sample.defined
-    correlation = 1 - 4 * under
-    variance = error * error + shift * shift + 2 * correlation * error * shift
-    return Estimate(value, math.sqrt(max(variance, 0.0)))
+class MeanStandardError(Definition):
+    """The mean of the standard errors that an estimator returns."""
+
+    name, display = "mean_se", "Mean standard error"
+    needs = (Need("an estimator that returns standard errors", lambda s: s.errors is not None),)
+
+    def quantity(self, subject: Subject, level: Level) -> Quantity:
+        assert subject.errors is not None
+        return where_defined(subject.values, subject.errors)
+
+    def estimate(self, subject: Subject, level: Level, reader: Reader) -> Estimate:
+        return mean_of(reader.values(self.quantity(subject, level)))

@@ -10,8 +10,8 @@ from mcsim.catalogue._binding import Bound
 from mcsim.catalogue._definition import Definition, Kind
 from mcsim.catalogue._parameters import plain
 from mcsim.catalogue._registry import builtins
+from mcsim.measures._registry import display_name
 from mcsim.report._label import GREEK, letter
-from mcsim.report._measures import title_of
 from mcsim.study._cell import Cell, output_label
 from mcsim.study._config import Config
 from mcsim.study._null_cell import null_cell
@@ -53,7 +53,7 @@ def annotate(study: Study) -> Annotations:
     schemes = [each.bootstrap.scheme for each in statistics.values() if each.bootstrap]
     definitions = [each.definition for each in (*statistics.values(), *schemes)]
     names = _names([*definitions, *sources["process"], *sources["innovations"]])
-    names["measure"] = {each.name: title_of(each.name) for each in study.measures or ()}
+    names["measure"] = {each.name: display_name(each.name) for each in study.measures or ()}
     tests = {label for cell in study.cells for label, o in cell.outputs.items() if o.null}
     return {
         "names": {column: dict(sorted(found.items())) for column, found in names.items()},

@@ -40,7 +40,7 @@ class _Series:
 
     def values(self, key: str = "key", row: str = "row") -> np.ndarray:
         count = min(self.draws.index["cells"][self.position]["replications"], _MOST_DRAWS)
-        values = self.draws.store.sample(self.output[key], self.output[row], count).read(0, count)
+        values = self.draws.sample(self.output[key], self.output[row], count).read(0, count)
         return np.where(np.isfinite(values), values, np.nan)
 
     def extremeness(self, values: np.ndarray) -> np.ndarray:

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 from mcsim._errors import ConfigError
 from mcsim.catalogue._parameters import brief
+from mcsim.measures._registry import display_name
 from mcsim.report._escape import with_minus
 from mcsim.report._label import GREEK, Formula, Label, Part, join, letter, phrase
-from mcsim.report._measures import title_of
 from mcsim.report._select import label
 
 _WORDS = {
@@ -52,7 +52,7 @@ class Names:
             return Label(code, self._symbols[code])
         if column == "measure":
             stored = self._known.get("measure", {})
-            return Label(code, stored.get(code) or _DERIVED.get(code) or title_of(code))
+            return Label(code, stored.get(code) or _DERIVED.get(code) or display_name(code))
         if column == "label":
             return Label(code, code)
         if column == "level" and code:

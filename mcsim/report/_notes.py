@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
+from mcsim.measures._registry import rate_names
 from mcsim.report._annotations import Annotations
 from mcsim.report._label import Label, join, phrase, visible
-from mcsim.report._measures import rate_names
 from mcsim.report._names import Names
 from mcsim.report._select import has_truth, label
 

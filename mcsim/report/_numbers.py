@@ -4,8 +4,9 @@ import math
 
 import pandas as pd
 
+from mcsim.measures._rates import zero_bound
+from mcsim.measures._registry import rate_names
 from mcsim.report._layout import Entry
-from mcsim.report._measures import rate_names, zero_bound
 
 
 def supported_decimals(error: float) -> int:

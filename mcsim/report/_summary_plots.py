@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mcsim._errors import ConfigError
+from mcsim.measures._registry import rate_names
 from mcsim.report._canvas import Canvas, canvas, check_panels, for_plot
 from mcsim.report._label import Label, phrase
-from mcsim.report._measures import rate_names
 from mcsim.report._names import Names
 from mcsim.report._notes import caption
 from mcsim.report._select import check_names, dimensions, label, varying

@@ -3,26 +3,38 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from mcsim._errors import ConfigError
+from mcsim._errors import ConfigError, StoreError
 from mcsim._files import write_atomically
 from mcsim.catalogue._nulls import Null
 from mcsim.store import _format
+from mcsim.store._format import About
+from mcsim.store._readers import Failures
 from mcsim.store._sample import CHUNK, Sample
 from mcsim.store._store import Store
-from mcsim.study._cell import Cell
+from mcsim.store._tally import MOST_MESSAGES
+from mcsim.study._cell import Cell, Output
+from mcsim.study._study import Study
 
 #: Where the index tabulates each null distribution, for plots.
 PROBABILITIES = np.arange(1, 200) / 200
+#: The ending of a column of draws.parquet, by the entry of the index that gives its row.
+_SUFFIXES = {
+    "row": "",
+    "error_row": "_se",
+    "high_row": "_high",
+    "p_row": "_p_value",
+    "undefined_row": "_undefined",
+    "resampled_row": "_resampled",
+}
 
 
-def grid_frame(points: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> pd.DataFrame:
+def grid_frame(points: Sequence[Mapping[str, object]], keys: Sequence[str]) -> pd.DataFrame:
     """A row for each cell. A column that mixes text with numbers becomes text."""
     columns = {}
     for key in keys:
@@ -33,7 +45,9 @@ def grid_frame(points: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> pd.D
     return pd.DataFrame(columns, index=range(len(points)))
 
 
-def make_index(keys: Sequence[str], totals: Mapping[Cell, int]) -> dict[str, Any]:
+def make_index(
+    study: Study, totals: Mapping[Cell, int], failures: Mapping[Cell, Mapping[str, Failures]]
+) -> About:
     places: dict[int, int] = {}
     nulls: list[dict] = []
 
@@ -52,29 +66,50 @@ def make_index(keys: Sequence[str], totals: Mapping[Cell, int]) -> dict[str, Any
                     "key": output.key,
                     "row": output.row,
                     "error_row": output.error_row,
+                    "high_row": output.high_row,
+                    "p_row": output.p_row,
+                    "undefined_row": output.undefined_row,
+                    "resampled_row": output.resampled_row,
                     "truth": output.truth,
                     "null": place(output.null),
-                    "null_key": cell.null_cell and cell.null_cell.outputs[label].key,
+                    "null_key": _null_key(cell, label),
                 }
-                for label, output in cell.outputs.items()
+                for label, output in _outputs(cell)
+            },
+            "failures": {
+                key: {"count": found.total, "first": found.listed[:MOST_MESSAGES]}
+                for key, found in failures[cell].items()
             },
         }
         for cell, total in totals.items()
     ]
-    return _format.stamped(keys=list(keys), cells=cells, nulls=nulls)
+    return _format.stamped(keys=study.keys, store=study.design.store, cells=cells, nulls=nulls)
+
+
+def _outputs(cell: Cell) -> Iterator[tuple[str, Output]]:
+    for label, output in cell.outputs.items():
+        yield label, output
+        yield from ((f"{label}({each.level:g})", each) for each in output.other_levels)
+
+
+def _null_key(cell: Cell, label: str) -> str | None:
+    output = cell.null_cell.outputs.get(label) if cell.null_cell else None
+    return output.key if output else None
 
 
 def _tabulate(null: Null) -> list[float] | None:
+    if null.distribution is None:
+        return None
     try:
-        return np.asarray(null.distribution.ppf(PROBABILITIES), float).tolist()
-    except (AttributeError, ConfigError):  # No distribution, or one that stops short of a level.
+        return np.asarray(null.distribution.ppf(PROBABILITIES), np.float64).tolist()
+    except ConfigError:  # It stops short of a level.
         return None
 
 
 @dataclass(frozen=True, eq=False)
 class Draws:
     store: Store
-    index: Mapping[str, Any]
+    index: About
 
     @classmethod
     def open(cls, folder: Path) -> "Draws":
@@ -84,15 +119,43 @@ class Draws:
     def grid(self) -> pd.DataFrame:
         return grid_frame([cell["values"] for cell in self.index["cells"]], self.index["keys"])
 
+    @property
+    def is_summary(self) -> bool:
+        return self.index.get("store") == "summary"
+
+    @property
+    def totals(self) -> dict[str, int]:
+        """How many replications the run has of each statistic in each cell, by key."""
+        found: dict[str, int] = {}
+        for cell in self.index["cells"]:
+            for output in cell["outputs"].values():
+                found[output["key"]] = max(cell["replications"], found.get(output["key"], 0))
+        return found
+
+    @property
+    def available(self) -> bool:
+        """Whether every draw can be read."""
+        lacking = (self.store.missing(key, total) for key, total in self.totals.items())
+        return not self.is_summary and not any(lacking)
+
+    def sample(self, key: str, row: int, count: int) -> Sample:
+        if self.is_summary:
+            raise StoreError(
+                "This run has store=summary, which keeps no draws. Run it with store=draws, or "
+                "see one replication with `mcsim replay`."
+            )
+        return self.store.sample(key, row, count)
+
     def samples(self, position: int) -> dict[str, Sample]:
-        """Each output of a cell, and under `LABEL_se` its standard error."""
-        cell = self.index["cells"][position]
-        return {
-            label + suffix: self.store.sample(output["key"], output[row], cell["replications"])
-            for label, output in cell["outputs"].items()
-            for row, suffix in (("row", ""), ("error_row", "_se"))
-            if output[row] is not None
-        }
+        """Each output of a cell, and the rows that go with it, by the name of their column."""
+        cell, found = self.index["cells"][position], {}
+        for label, output in cell["outputs"].items():
+            suffixes = _SUFFIXES if output.get("high_row") is None else _SUFFIXES | {"row": "_low"}
+            for row, suffix in suffixes.items():
+                if output.get(row) is not None:
+                    sample = self.sample(output["key"], output[row], cell["replications"])
+                    found[label + suffix] = sample
+        return found
 
     def tables(self, positions: Sequence[int]) -> Iterator[pa.Table]:
         grid = pa.Table.from_pandas(self.grid, preserve_index=False)
@@ -114,7 +177,7 @@ class Draws:
                     )
                 yield pa.table(columns)
 
-    def write(self, path: Path, about: dict[str, Any]) -> None:
+    def write(self, path: Path, about: About) -> None:
         tables = self.tables(range(len(self.index["cells"])))
         first = _format.with_about(next(tables), about)
         with (
@@ -131,8 +194,14 @@ class Draws:
             for position, cell in enumerate(self.index["cells"])
             for label, output in cell["outputs"].items()
             if output["row"] == 0
-            for failure in self.store.failures(output["key"], cell["replications"])
+            for failure in self._failures(cell, output["key"])
         ]
         frame = pd.DataFrame(found, columns=["at", "statistic", "replication", "message"])
         cells = self.grid.iloc[frame.pop("at")].reset_index(drop=True)
         return pd.concat([cells, frame], axis=1)
+
+    def _failures(self, cell: About, key: str) -> list[tuple[int, str]]:
+        """All of them where the draws are there, and otherwise the first ones from the index."""
+        if self.is_summary or self.store.missing(key, cell["replications"]):
+            return cell.get("failures", {}).get(key, {}).get("first", [])
+        return self.store.failures(key, cell["replications"])

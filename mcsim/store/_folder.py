@@ -1,41 +1,48 @@
 """An output folder, held by one run of one study at a time."""
 
+import errno
 import itertools
 import json
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import filelock
 import xxhash
 
 from mcsim._errors import StoreError
-from mcsim._files import PARTIAL_SUFFIX, write_atomically, write_text
+from mcsim._files import PARTIAL_SUFFIX, write_text
 from mcsim._messages import size_text
+from mcsim.catalogue._binding import Bound
 from mcsim.catalogue._parameters import brief
 from mcsim.store import _format
-from mcsim.store._format import DRAWS, INDEX, MANIFEST, PARTS, PREVIOUS, SUMMARY
+from mcsim.store._format import DRAWS, INDEX, MANIFEST, PARTS, SUMMARY
+from mcsim.study._source import Source
 from mcsim.study._study import Study
 
 _LOCK = ".mcsim-lock"
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 _ELSEWHERE = "Choose another folder with output=..."
 
 
+def _member(source: Source, statistic: Bound) -> str:
+    """A digest of a statistic in a cell, whatever their code."""
+    parts = source.key, source.parameters, statistic.name, statistic.changed
+    return xxhash.xxh3_64_hexdigest(repr(parts).encode())
+
+
 def _members(study: Study) -> set[str]:
-    """A digest for each statistic in each cell, whatever their code."""
-    return {
-        xxhash.xxh3_64_hexdigest(
-            repr(
-                (cell.source.key, cell.source.parameters, statistic.name, statistic.changed)
-            ).encode()
-        )
-        for cell in study.cells
-        for statistic in cell.statistics.values()
-    }
+    return {_member(cell.source, each) for cell in study.cells for each in cell.statistics.values()}
+
+
+def enrolled(folder: Path | None) -> Callable[[Source, Bound], bool]:
+    """Tells whether an earlier run in the folder had a statistic in a cell."""
+    path = folder and folder / MANIFEST
+    members = set(_format.read_json(path)["members"]) if path and path.exists() else set()
+    return lambda source, statistic: _member(source, statistic) in members
 
 
 def _obstacle(folder: Path, study: Study) -> str | None:
@@ -58,7 +65,7 @@ def _obstacle(folder: Path, study: Study) -> str | None:
     return None
 
 
-def _other_study(folder: Path, old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
+def _other_study(folder: Path, old: Mapping[str, object], new: Mapping[str, object]) -> str:
     changes = [
         f"{key} was {brief(old.get(key))} and is now {brief(new.get(key))}"
         for key in {**old, **new}
@@ -86,7 +93,12 @@ def claim(folder: Path, study: Study) -> Iterator[None]:
         raise StoreError(
             f"Another run is using {folder}. Wait for it to end. {_ELSEWHERE}"
         ) from None
-    except OSError as error:
+    except (OSError, NotImplementedError) as error:
+        if not isinstance(error, OSError) or error.errno in _NO_LOCKS:
+            raise StoreError(
+                f"{folder} is on a file system without locks, so mcsim cannot keep two runs out "
+                "of it. Choose a folder on a local disk with output=..., and copy it afterwards."
+            ) from None
         cause = "it is a file" if folder.is_file() else error.strerror
         raise StoreError(f"Cannot use {folder} for output: {cause}. {_ELSEWHERE}") from None
     try:
@@ -107,22 +119,17 @@ def enrol(folder: Path, study: Study) -> None:
     write_text(path, json.dumps(_format.stamped(config=study.config, members=sorted(members))))
 
 
-def check_space(folder: Path | None, needed: int) -> None:
+def free_bytes(folder: Path | None) -> int:
+    """On the folder's disk, or without one on that of temporary files."""
     place = (folder or Path(tempfile.gettempdir())).absolute()
-    free = shutil.disk_usage(next(filter(os.path.exists, [place, *place.parents]))).free
-    if needed > free:
+    return shutil.disk_usage(next(filter(os.path.exists, [place, *place.parents]))).free
+
+
+def check_space(folder: Path | None, needed: int, can_summarise: bool) -> None:
+    if needed > (free := free_bytes(folder)):
+        remedy = "Set store=summary, lower" if can_summarise else "Lower"
         raise StoreError(
-            f"The draws need {size_text(needed)}, but {place} has {size_text(free)} free. "
-            "Lower replications, free some space or choose another output."
+            f"The draws need {size_text(needed)}, but {folder or tempfile.gettempdir()} has "
+            f"{size_text(free)} free. {remedy} replications, free some space or choose another "
+            "output."
         )
-
-
-def replace_summary(folder: Path, content: bytes) -> None:
-    """A summary that differs is kept under previous/, so that no finished result is lost."""
-    path = folder / SUMMARY
-    if path.exists() and (old := path.read_bytes()) != content:
-        kept = folder / PREVIOUS / f"summary-{xxhash.xxh3_64_hexdigest(old)}.parquet"
-        with write_atomically(kept) as file:
-            file.write(old)
-    with write_atomically(path) as file:
-        file.write(content)

@@ -1,4 +1,4 @@
-"""The version of the stored format, and the files that carry it. See docs/result-format.md."""
+"""The version of the stored format, and the files that carry it. See docs/results.md."""
 
 import functools
 import json
@@ -13,6 +13,9 @@ import pyarrow.parquet as pq
 
 from mcsim._errors import StoreError
 from mcsim._version import __version__
+
+#: What a stored file says of itself, in JSON's types.
+About = dict[str, Any]
 
 FORMAT_VERSION = 1
 SUMMARY, DRAWS, MANIFEST, INDEX, PARTS, PREVIOUS = (
@@ -32,13 +35,13 @@ def versions() -> dict[str, str]:
     return {"mcsim": __version__, "python": platform.python_version(), **found}
 
 
-def stamped(**about: Any) -> dict[str, Any]:
+def stamped(**about: object) -> About:
     return {"format_version": FORMAT_VERSION, **about}
 
 
-def _checked(about: Any, path: Path) -> dict[str, Any]:
+def _checked(about: object, path: Path) -> About:
     version = about.get("format_version") if isinstance(about, dict) else None
-    if not isinstance(version, int):
+    if not isinstance(about, dict) or not isinstance(version, int):
         raise StoreError(f"{path} was not written by mcsim. Move it, or choose another folder.")
     if version > FORMAT_VERSION:
         raise StoreError(
@@ -48,7 +51,7 @@ def _checked(about: Any, path: Path) -> dict[str, Any]:
     return about
 
 
-def read_json(path: Path) -> dict[str, Any]:
+def read_json(path: Path) -> About:
     try:
         return _checked(json.loads(path.read_bytes()), path)
     except (OSError, ValueError) as error:
@@ -57,17 +60,17 @@ def read_json(path: Path) -> dict[str, Any]:
         ) from None
 
 
-def with_about(table: pa.Table, about: dict[str, Any]) -> pa.Table:
+def with_about(table: pa.Table, about: About) -> pa.Table:
     return table.replace_schema_metadata({"mcsim": json.dumps(about)})
 
 
-def parquet_bytes(frame: pd.DataFrame, about: dict[str, Any]) -> bytes:
+def parquet_bytes(frame: pd.DataFrame, about: About) -> bytes:
     sink = pa.BufferOutputStream()
     pq.write_table(with_about(pa.Table.from_pandas(frame, preserve_index=False), about), sink)
     return sink.getvalue().to_pybytes()
 
 
-def read_about(path: Path) -> dict[str, Any] | None:
+def read_about(path: Path) -> About | None:
     """A Parquet file's metadata, or None where it is not one of mcsim's or is damaged."""
     try:
         about = json.loads(pq.read_schema(path).metadata[b"mcsim"])
@@ -76,7 +79,7 @@ def read_about(path: Path) -> dict[str, Any] | None:
     return _checked(about, path)
 
 
-def read_summary(path: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
+def read_summary(path: Path) -> tuple[pd.DataFrame, About]:
     about = read_about(path)
     if about is None:
         raise StoreError(f"{path} is damaged or not a summary. Run the study again to rewrite it.")

@@ -6,7 +6,6 @@ import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xxhash
@@ -51,8 +50,8 @@ class Segment:
         return values
 
 
-def part_files(folder: Path) -> list[Path]:
-    return sorted(f for f in folder.glob("*.part") if re.fullmatch(r"[0-9a-f]{32}", f.stem))
+def part_files(folder: Path, suffix: str = ".part") -> list[Path]:
+    return sorted(f for f in folder.glob(f"*{suffix}") if re.fullmatch(r"[0-9a-f]{32}", f.stem))
 
 
 def write_part(folder: Path, segments: Sequence[Segment]) -> None:
@@ -61,7 +60,7 @@ def write_part(folder: Path, segments: Sequence[Segment]) -> None:
         [{name: getattr(each, name) for name in fields} for each in segments]
     ).encode()
     head = _MAGIC + _LENGTH.pack(len(index)) + index
-    pieces: list[Any] = [
+    pieces: list[bytes | memoryview] = [
         head,
         *(np.ascontiguousarray(each.values, _FLOAT).data for each in segments),
     ]
@@ -72,6 +71,18 @@ def write_part(folder: Path, segments: Sequence[Segment]) -> None:
     with write_atomically(path) as file:
         file.writelines(pieces)
     _locate(segments, path, len(head))
+
+
+def rewrite_part(path: Path, segments: Sequence[Segment]) -> None:
+    """Replaces a part by one with these of its segments, under the keys that they now have."""
+    for each in segments:
+        stop = each.first + each.count
+        each.values = np.array([each.read(row, each.first, stop) for row in range(each.rows)])
+    if segments:
+        write_part(path.parent, segments)
+    for each in segments:
+        each.values = None
+    path.unlink(missing_ok=True)
 
 
 def read_part(path: Path) -> list[Segment] | None:

@@ -1,11 +1,13 @@
 """One output's draws, read in chunks so that their number is not bounded by memory."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+
+from mcsim.measures._values import Values
 
 # Sums go chunk by chunk, so this fixes their last bits. It must not follow the block size.
 CHUNK = 2**20
@@ -13,9 +15,10 @@ SORTED_IN_MEMORY = 2**24
 _BUCKETS = 2**16
 
 
-class Sample:
+class Sample(Values):
     def __init__(self, read: Callable[[int, int], np.ndarray], size: int) -> None:
         self.read, self.size = read, size
+        self._mean_squares: dict[float, float] = {}
 
     def chunks(self) -> Iterator[np.ndarray]:
         if self.size <= CHUNK:
@@ -25,15 +28,9 @@ class Sample:
                 self.read(at, min(at + CHUNK, self.size)) for at in range(0, self.size, CHUNK)
             )
 
-    def map(self, function: Callable[..., np.ndarray], *others: "Sample") -> "Sample":
-        """The sample of a function of each replication's values."""
-        samples = self, *others
-        return Sample(lambda *span: function(*(each.read(*span) for each in samples)), self.size)
-
-    def count(self, condition: Callable[..., np.ndarray], *others: "Sample") -> int:
+    def count(self, condition: Callable[[np.ndarray], np.ndarray]) -> int:
         """How many replications meet the condition."""
-        chunks = zip(*(each.chunks() for each in (self, *others)), strict=True)
-        return sum(int(np.count_nonzero(condition(*together))) for together in chunks)
+        return sum(int(np.count_nonzero(condition(chunk))) for chunk in self.chunks())
 
     @cached_property
     def defined(self) -> int:
@@ -41,28 +38,55 @@ class Sample:
 
     @cached_property
     def lost(self) -> int:
-        """How many overflow or rounding has destroyed."""
         return 0 if self.defined == self.size else self.count(np.isinf)
 
-    def average(self, function: Callable[[np.ndarray], np.ndarray]) -> float:
-        """The mean of a function of the defined values."""
-        with np.errstate(all="ignore"):
-            sums = np.array([function(chunk).sum() for chunk in self._defined_chunks()])
-            return float(sums.sum() / self.defined) if self.defined else math.nan
+    def mean(self) -> float:
+        return self._average(np.asarray)
 
-    def quantiles(self, probabilities: Any) -> np.ndarray:
-        """Exact quantiles of the defined values, interpolated as numpy.quantile does."""
-        positions = np.clip(probabilities, 0, 1) * (self.defined - 1)
-        below = np.floor(positions).astype(int)
-        low, high = self.order_statistics(
-            np.stack([below, np.minimum(below + 1, self.defined - 1)])
-        )
-        return low + (high - low) * (positions - below)
+    def mean_square(self, centre: float) -> float:
+        if centre not in self._mean_squares:
+            self._mean_squares[centre] = self._average(lambda x: np.square(x - centre))
+        return self._mean_squares[centre]
+
+    def variance_of_squares(self, centre: float) -> float:
+        square = self.mean_square(centre)
+        return self._average(lambda x: np.square(np.square(x - centre) - square))
 
     def order_statistics(self, ranks: np.ndarray) -> np.ndarray:
         if self.defined <= SORTED_IN_MEMORY:
             return self._sorted[ranks]
         return self._select(ranks.ravel()).reshape(ranks.shape)
+
+    def ordered_distances(self, centre: float, ranks: np.ndarray) -> np.ndarray:
+        distances = Sample(lambda *span: abs(self.read(*span) - centre), self.size)
+        return distances.order_statistics(ranks)
+
+    def below(self, bound: float) -> int:
+        return self.count(lambda x: (x < bound) & (x > -np.inf))
+
+    def above(self, bound: float) -> int:
+        return self.count(lambda x: (x > bound) & (x < np.inf))
+
+    def near(self, point: float, reach: float) -> int:
+        return self.count(lambda x: abs(x - point) <= reach)
+
+    def frequencies(self, most: int) -> dict[float, int] | None:
+        found: Counter[float] = Counter()
+        for chunk in self._defined_chunks():
+            values, counts = np.unique(chunk + 0.0, return_counts=True)
+            found.update(dict(zip(values[: most + 1].tolist(), counts.tolist(), strict=False)))
+            if len(found) > most:
+                return None
+        return dict(sorted(found.items()))
+
+    def array(self) -> np.ndarray:
+        """The defined values in the order of their replications."""
+        return np.concatenate(list(self._defined_chunks()))
+
+    def _average(self, function: Callable[[np.ndarray], np.ndarray]) -> float:
+        with np.errstate(all="ignore"):
+            sums = np.array([function(chunk).sum() for chunk in self._defined_chunks()])
+            return float(sums.sum() / self.defined) if self.defined else math.nan
 
     @cached_property
     def _whole(self) -> np.ndarray:
@@ -104,7 +128,7 @@ class Sample:
                 start = np.searchsorted(chunk, edges[bucket - 1], "right")
                 pieces.append(chunk[start : np.searchsorted(chunk, edges[bucket])].copy())
         values = edges[buckets]
-        for at in np.flatnonzero(inside):
-            bucket = buckets[at]
-            values[at] = np.sort(np.concatenate(kept[bucket]))[ranks[at] - up_to[bucket - 1]]
+        for bucket, pieces in kept.items():
+            here = inside & (buckets == bucket)
+            values[here] = np.sort(np.concatenate(pieces))[ranks[here] - up_to[bucket - 1]]
         return values + 0.0

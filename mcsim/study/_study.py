@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from mcsim._errors import ConfigError, suggest
-from mcsim._messages import warn
 from mcsim.catalogue._parameters import (
     Count,
     Positive,
@@ -22,7 +21,8 @@ from mcsim.study._cell import Cell, describe
 from mcsim.study._code import import_code
 from mcsim.study._config import Config
 from mcsim.study._grid import expand, grid_keys
-from mcsim.study._measures import PAIRED, Measure, lacks, measures_of, read_measures
+from mcsim.study._measure_checks import check_measures
+from mcsim.study._measures import Measure, portable_measures, read_measures
 from mcsim.study._settings import RUN_KEYS, Settings, read_settings
 
 SUMMARY_COLUMNS = ("statistic", "measure", "level", "estimate", "mcse", "replications", "undefined")
@@ -64,21 +64,24 @@ class Study:
 
 def read_study(config: Config, *, measured: bool = True) -> Study:
     """A study that is not `measured` can only be simulated, and needs no critical values."""
-    given = config.keys if measured else config.keys | {"measures": "mean", "pairs": None}
+    given = config.keys if measured else config.keys | {"measures": None, "pairs": None}
     for key, value in given.items():
         if key not in KEYS:
             raise ConfigError(f"{key} = {brief(value)}: there is no such key. {suggest(key, KEYS)}")
     design, settings = Design(**check_keys(_DESIGN_KEYS, given)), read_settings(given)
     if design.target_mcse and "replications" not in given:
         raise ConfigError("target_mcse needs a cap: set replications to the most for one cell.")
+    if design.store == "summary" and settings.draws:
+        raise ConfigError("draws=true needs store=draws: store=summary keeps no draws to write.")
     _check_symbols(given.get("symbols"))
     import_code(given.get("code"), config.folder)
     measures = read_measures(given.get("measures"))
     keys, cells = _cells(given, config.folder, design, measures, measured)
-    _check_measures(cells, measures)
-    pairs = _pairs(given.get("pairs"), cells, measures)
+    pairs = check_measures(cells, measures, given.get("pairs"), design.store, design.replications)
     resolved = {"innovations": "normal"} | {k: v for k, v in given.items() if k not in RUN_KEYS}
     resolved |= {"replications": design.replications, "seed": design.seed}
+    if "measures" in resolved:
+        resolved["measures"] = portable_measures(resolved["measures"])
     portable = _portable({key: resolved[key] for key in KEYS if key in resolved})
     return Study(
         config.name, config.folder, portable, design, settings, keys, cells, measures, pairs
@@ -102,8 +105,8 @@ def _cells(
     measures: list[Measure] | None,
     measured: bool,
 ) -> tuple[list[str], list[Cell]]:
-    names = {measure.name for measure in measures or [Measure("rejection")]}
-    nulls: Nulls = "required" if "rejection" in names else "optional" if measured else "skipped"
+    names = {measure.name for measure in measures} if measures else {"rejection"}
+    nulls: Nulls = "skipped" if not measured else "required" if "rejection" in names else "optional"
     builder = CellBuilder(
         given, folder, design.seed, design.common_random_numbers, nulls, design.compile
     )
@@ -131,56 +134,6 @@ def _cells(
     builder.check_keys(keys, "grid", points)
     builder.check_keys(list(null_point or {}), "null_cell", [null_point or {}])
     return keys, list(cells.values())
-
-
-def _check_measures(cells: list[Cell], measures: list[Measure] | None) -> None:
-    outputs = {label: output for cell in cells for label, output in cell.outputs.items()}
-    for name in dict.fromkeys(measure.name for measure in measures or ()):
-        wants = {label: lacks(output, name) for label, output in outputs.items()}
-        if all(wants.values()):
-            label, want = next(iter(wants.items()))
-            raise ConfigError(f"measures.{name} needs {want}, which {label} is not.")
-        for label, want in wants.items():
-            if want and name == "rejection" and outputs[label].null is not None:
-                warn(f"{label} gets no rejection rate: that needs {want}.")
-    measured = {
-        output.statistic.name for output in outputs.values() if measures_of(output, measures)
-    }
-    for name in {output.statistic.name for output in outputs.values()} - measured:
-        warn(f"None of the measures applies to {name}, so the summary has no row for it.")
-    checked = set()
-    for cell in cells:
-        for label, output in cell.outputs.items():
-            if output.null is None or output.null.drawn or id(output.null) in checked:
-                continue
-            checked.add(id(output.null))
-            for name, level in measures_of(output, measures):
-                try:
-                    name == "rejection" and output.null.bounds(level or 0)
-                except ConfigError as error:
-                    raise ConfigError(
-                        f"measures.rejection = {level} for {label}: {error}"
-                    ) from None
-
-
-def _pairs(given: Any, cells: list[Cell], measures: list[Measure] | None) -> list[tuple[str, str]]:
-    pairs = given or []
-    if isinstance(pairs, list) and not any(isinstance(pair, list) for pair in pairs):
-        pairs = [pairs] if pairs else []
-    if not isinstance(pairs, list) or any(not isinstance(p, list) or len(p) != 2 for p in pairs):
-        raise ConfigError(f"pairs = {brief(given)} must be a list such as [[lm, dickey_fuller]].")
-    pairs = [(str(name_of(first)), str(name_of(second))) for first, second in pairs]
-    tests = {
-        label
-        for label, output in cells[0].outputs.items()
-        if any(measure.name in PAIRED for measure in measures_of(output, measures))
-    }
-    for label in (label for pair in pairs for label in pair):
-        if label not in tests:
-            raise ConfigError(
-                f"pairs: {label!r} is not a test with a rate. {suggest(label, tests)}"
-            )
-    return pairs
 
 
 def _portable(value: Any) -> Any:

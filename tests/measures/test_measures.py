@@ -7,6 +7,7 @@ from scipy import stats
 from support import WALK, assert_near, row, run
 
 import mcsim
+from mcsim.measures._quantiles import interpolate
 from mcsim.store import _sample
 from mcsim.store._sample import Sample
 
@@ -106,7 +107,8 @@ def test_quantiles_that_do_not_fit_in_memory_are_exact(seed, size, digits):
     with pytest.MonkeyPatch.context() as patch:
         for name, value in (("CHUNK", 256), ("SORTED_IN_MEMORY", 0), ("_BUCKETS", 16)):
             patch.setattr(_sample, name, value)
-        found = Sample(lambda start, stop: values[start:stop], size).quantiles(levels)
+        sample = Sample(lambda start, stop: values[start:stop], size)
+        found = interpolate(sample.order_statistics, sample.defined, levels)
     np.testing.assert_allclose(found, np.nanquantile(values, levels), rtol=1e-12, atol=1e-15)
 
 

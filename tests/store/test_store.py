@@ -142,4 +142,4 @@ def test_a_run_stored_in_format_1_opens_whole_and_can_grow(tmp_path):
     assert stored.report().exists()
     assert mcsim.replay(stored, 7, phi=1).statistics["lm"] == stored.draws({"phi": 1})["lm"][7]
     again = run(stored.config, output=folder)
-    assert_frame_equal(again.summary, stored.summary, check_exact=True)
+    assert_frame_equal(again.summary.drop(columns="truth"), stored.summary, check_exact=True)

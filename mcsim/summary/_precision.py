@@ -6,9 +6,9 @@ The schedule reads only the cell's own draws, so it is the same for any workers 
 import math
 from collections.abc import Sequence
 
-from mcsim.measures._summarise import Row
 from mcsim.study._measures import RATES
 from mcsim.study._study import Design
+from mcsim.summary._summarise import Row
 
 _FIRST, _UNIT, _MOST_GROWTH = 1000, 100, 8
 
@@ -19,7 +19,7 @@ def first_total(design: Design) -> int:
 
 def shortfall(rows: Sequence[Row], design: Design) -> float:
     """The largest standard error as a multiple of the target; 0 without a target."""
-    errors = (_cautious_error(row) for row in rows if not math.isnan(row.estimate))
+    errors = (_cautious_error(row) for row in rows if math.isfinite(row.estimate))
     return max(errors, default=0.0) / design.target_mcse if design.target_mcse else 0.0
 
 
