@@ -14,7 +14,17 @@ from mcsim._errors import DataError, suggest
 from mcsim._text import decode
 from mcsim.files._cells import EDGE, all_match, as_cells, is_monotonic, matches, plain_numbers
 from mcsim.files._dates import COUNTER_NAME, YEAR, is_date
-from mcsim.files._grid import DATE, NUMBER, WORDS, Grid, frame_of_columns, frame_of_rows, kinds_of
+from mcsim.files._grid import (
+    DATE,
+    EMPTY,
+    NUMBER,
+    WORDS,
+    Grid,
+    frame_of_columns,
+    frame_of_rows,
+    kinds_of,
+    trimmed,
+)
 from mcsim.files._numbers import is_number
 
 # In order of preference. Two spaces stand for aligned columns, whose cells may hold one space.
@@ -52,10 +62,24 @@ def read_text(raw: bytes, delimiter: str | None, decimal: str | None, encoding: 
         notes += ("the first column taken as row names",)
     cells = frame_of_rows(rows + last_rows)
     if middle is not None:
-        body = frame_of_columns(middle.columns).reindex(columns=cells.columns, fill_value="")
+        columns = [trimmed(each) if _is_padded(each) else each for each in middle.columns]
+        body = frame_of_columns(columns).reindex(columns=cells.columns, fill_value="")
         parts = [cells.iloc[: len(rows)], body.astype(cells.dtypes), cells.iloc[len(rows) :]]
         cells = pd.concat(parts).set_axis(pd.RangeIndex(1, len(cells) + len(body) + 1))
     return Grid(cells, delimiter, notes=notes)
+
+
+def _is_padded(texts: pa.ChunkedArray) -> bool:
+    """Whether a cell may start or end with a space. Asking costs a tenth of what trimming does."""
+    for chunk in texts.chunks:
+        _, offsets, content = chunk.buffers()
+        starts, letters = np.frombuffer(offsets, np.int64), np.frombuffer(content or b"", np.int8)
+        # As signed bytes, all that is not ASCII is below the space too.
+        if (letters <= ord(" ")).any():
+            ends = letters.take([starts, starts - 1], mode="clip")
+            if (ends <= ord(" ")).any():
+                return True
+    return False
 
 
 def _as_utf8(raw: bytes, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:
@@ -127,20 +151,24 @@ def _detect_delimiter(text: str, decimal: str | None) -> str:
     with_digits = matches(lines, r".*\d.*").sum()
     quoted = lines[matches(lines, '.*".*')]
     shown = {each: matches(quoted, _quoted_row(each)).sum() for each in _DELIMITERS}
-    candidates = list(_DELIMITERS)
+    candidates = [each for each in _DELIMITERS if each in text or each == "\t"]
     if 2 * max(shown.values()) > with_digits:
         candidates = [each for each in _DELIMITERS if shown[each] == max(shown.values())]
     elif 2 * is_number(lines).sum() >= with_digits > 0:
         return _one_column_or_more(lines, decimal)
 
+    sample = lines.iloc[:: len(lines) // 75 + 1].tolist()
+
     def understood(delimiter: str) -> int:
         cells = as_cells(
-            cell.strip() for line in lines for row in _split(line, delimiter) for cell in row
+            cell.strip() for line in sample for row in _split(line, delimiter) for cell in row
         )
         # Counting digits, not cells, gives nothing for splitting 1,5 or Jan 2024 in two.
         return cells[is_number(cells) | is_date(cells)].str.count(r"\d").sum()
 
-    return max(candidates, key=understood)
+    # Spaces also split the digits out of titles and mistyped cells, which must not decide.
+    digits = {each: understood(each) for each in candidates}
+    return next(each for each in candidates if digits[each] >= 0.9 * max(digits.values()))
 
 
 def _quoted_row(delimiter: str) -> str:
@@ -192,15 +220,22 @@ def _header_without_row_names(rows: Rows, delimiter: str) -> int | None:
     """The place of a header that has no cell above the row names, as R's write.table leaves it."""
     cells = frame_of_rows(rows)
     kinds = Grid(cells).kinds
+    widths = (np.arange(1, kinds.shape[1] + 1) * (kinds != EMPTY)).max(axis=1, initial=0)
     data = np.flatnonzero((kinds == NUMBER).any(axis=1))
-    width = mode(len(rows[place]) for place in data) if len(data) else 0
-    data = np.array([place for place in data if len(rows[place]) == width])
-    before = [place for place in range(data[0] if width else 0) if rows[place]]
-    if not before or len(rows[before[-1]]) != width - 1:
+    if not len(data):
+        return None
+    length = mode(len(rows[place]) for place in data)
+    data = np.array([place for place in data if len(rows[place]) == length and widths[place] > 1])
+    data = data[np.argmax(widths[data] == widths[data].max()) :] if len(data) else data
+    before = np.flatnonzero(widths[: data[0] if len(data) else 0])
+    if not len(before) or widths[before[-1]] != (width := widths[data].max()) - 1:
         return None
     header, body = rows[before[-1]], cells.iloc[data]
-    uneven = any(len(row) == width - 1 > 1 for row in rows[data[0] : data[-1] + 2])
-    if uneven or not header[0] or (body[width - 1] == "").all() or not body[0].is_unique:
+    uneven = any(len(row) == length - 1 > 1 for row in rows[data[0] : data[-1] + 2])
+    if uneven or not header[0] or not body[0].is_unique:
+        return None
+    # A spreadsheet pads the header to the full width, which leaves only R's 1, 2, 3 as a sign.
+    if len(header) >= length and body[0].tolist() != [str(k + 1) for k in range(len(body))]:
         return None
     labels, values = kinds_of(body[0]), plain_numbers(body[0])
     numbered = values is not None and is_monotonic(values) and (values % 1 == 0).all()
@@ -211,6 +246,6 @@ def _header_without_row_names(rows: Rows, delimiter: str) -> int | None:
         # The first name is that of the first column, unless the second holds the times.
         dated = (kinds[data, 1] == DATE).all() or all_match(body[1], YEAR)
         counts = numbered and width > 2 and is_monotonic(plain_numbers(body[1]))
-        return before[-1] if dated or (counts and not split_number) else None
+        return int(before[-1]) if dated or (counts and not split_number) else None
     named = np.isin(labels, (WORDS, DATE)).all() and not split_number
-    return before[-1] if numbered or named else None
+    return int(before[-1]) if numbered or named else None

@@ -19,7 +19,7 @@ from python_calamine import CalamineWorkbook
 from mcsim._errors import DataError
 from mcsim.files._cells import TEXT, fold, some_of
 from mcsim.files._delimited import read_text
-from mcsim.files._grid import NUMBER, Grid, frame_of_columns, frame_of_rows
+from mcsim.files._grid import NUMBER, Grid, frame_of_columns, frame_of_rows, trimmed
 
 _COMPRESSED: dict[bytes, Callable] = {
     rb"\x1f\x8b": gzip.open,
@@ -157,7 +157,7 @@ def _typed(table: pd.DataFrame, decimal: str) -> Grid:
             text = values.astype(TEXT)
         if pd.api.types.infer_dtype(values) in ("floating", "decimal"):
             text = text.str.replace(".", decimal)
-        return pa.array(pd.concat([pd.Series([str(name)], dtype=TEXT), text]))
+        return trimmed(pa.array(pd.concat([pd.Series([str(name)], dtype=TEXT), text])))
 
     # Unnamed integers are only the row labels that pandas keeps.
     labels = table.index.name is None and pd.api.types.is_integer_dtype(table.index)

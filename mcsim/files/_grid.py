@@ -25,35 +25,49 @@ class Grid:
     notes: tuple[str, ...] = ()
 
     @cached_property
+    def middles(self) -> dict[int, pd.Series]:
+        """In a long file, the middle of each column that is all plain numbers or all ISO times."""
+        found = {}
+        for column, cells in self.cells.items() if len(self.cells) > 3 * EDGE else ():
+            middle = cells.iloc[EDGE:-EDGE]
+            values = plain_numbers(middle)
+            if (values := iso_times(middle) if values is None else values) is not None:
+                found[column] = pd.Series(values, middle.index, copy=False)
+        return found
+
+    @cached_property
     def kinds(self) -> np.ndarray:
         kinds = np.empty(self.cells.shape, np.int8, order="F")
-        edges = [0, EDGE, -EDGE, None] if len(kinds) > 3 * EDGE else [0, None]
         for column, cells in self.cells.items():
-            for rows in map(slice, edges, edges[1:]):
-                kinds[rows, column] = kinds_of(cells.iloc[rows])
+            rest: np.ndarray | slice = slice(None)
+            if (middle := self.middles.get(column)) is not None:
+                kinds[:, column] = NUMBER if middle.dtype == float else DATE
+                if len(gaps := EDGE + np.flatnonzero(middle.isna())):
+                    kinds[gaps, column] = kinds_of(cells.iloc[gaps])
+                rest = np.r_[:EDGE, -EDGE:0]
+                cells = pd.concat([cells.iloc[:EDGE], cells.iloc[-EDGE:]])
+            kinds[rest, column] = kinds_of(cells)
         return kinds
 
 
 def kinds_of(cells: pd.Series) -> np.ndarray:
-    if (values := plain_numbers(cells)) is not None:
-        kinds = np.full(len(cells), NUMBER, np.int8)
-        gaps = np.flatnonzero(np.isnan(values))
-        kinds[gaps] = np.where(cells.iloc[gaps] == "", EMPTY, MISSING)
-        return kinds
-    if iso_times(cells) is not None:
-        return np.full(len(cells), DATE, np.int8)
     codes, distinct = cells.factorize()
     texts = pd.Series(distinct)
     tests = [np.array(texts == "", bool), is_missing(texts), is_number(texts), is_date(texts)]
     return np.select(tests, [EMPTY, MISSING, NUMBER, DATE], WORDS)[codes]
 
 
+def trimmed(texts: pa.Array) -> pa.Array:
+    return pc.utf8_trim_whitespace(texts.fill_null(""))
+
+
 def frame_of_columns(columns: Iterable[pa.Array], first_row: int = 1) -> pd.DataFrame:
-    trimmed = (pc.utf8_trim_whitespace(each.fill_null("")) for each in columns)
-    cells = pd.DataFrame({k: pd.array(each, TEXT) for k, each in enumerate(trimmed)}, copy=False)
+    cells = pd.DataFrame({k: pd.array(each, TEXT) for k, each in enumerate(columns)}, copy=False)
     return cells.set_axis(pd.RangeIndex(first_row, first_row + len(cells)))
 
 
 def frame_of_rows(rows: Sequence[Sequence[str]], first_row: int = 1) -> pd.DataFrame:
     columns = zip_longest(*rows, fillvalue="")
-    return frame_of_columns((pa.array(each, pa.large_string()) for each in columns), first_row)
+    return frame_of_columns(
+        (trimmed(pa.array(each, pa.large_string())) for each in columns), first_row
+    )

@@ -1,13 +1,14 @@
 """Where the header and the data lie in a grid, among titles, metadata and footers."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from mcsim._errors import DataError
-from mcsim.files._cells import counted, first_cell, is_monotonic, matches, plain_numbers
+from mcsim.files._cells import EDGE, counted, first_cell, is_monotonic, matches, plain_numbers
 from mcsim.files._dates import TIME_NAME
 from mcsim.files._grid import DATE, EMPTY, MISSING, NUMBER, WORDS, Grid
 
@@ -27,12 +28,27 @@ class Table:
     numeric: list[int]
     notes: list[str]
     remarks: str = ""  # the text above and below the data
+    middles: Mapping[int, pd.Series] = field(default_factory=dict)  # as the grid has them
 
     def name(self, column: int) -> str:
         return self.names[column] or f"column {column + 1}"
 
     def cells(self, column: int) -> pd.Series:
         return self.body[column].rename(self.name(column))
+
+    def parsed(
+        self, column: int, parse: Callable[[pd.Series], np.ndarray | None]
+    ) -> np.ndarray | None:
+        """The column by `plain_numbers` or `iso_times`, without parsing its middle again."""
+        cells, middle = self.body[column], self.middles.get(column)
+        if middle is not None and middle.index[0] in cells.index[: 2 * EDGE]:
+            start = cells.index[: 2 * EDGE].get_loc(middle.index[0])
+            stop = start + len(middle)
+            if 0 < start < stop < len(cells) and cells.index[stop - 1] == middle.index[-1]:
+                head, tail = parse(cells.iloc[:start]), parse(cells.iloc[stop:])
+                if head is not None and tail is not None and head.dtype == middle.dtype:
+                    return np.concatenate([head, middle, tail])
+        return parse(cells)
 
     def named(self, pattern: str) -> list[int]:
         return [i for i, name in enumerate(self.names) if re.fullmatch(pattern, name, re.I)]
@@ -84,7 +100,7 @@ def find_table(grid: Grid, number: int | None = None) -> Table:
         else:
             notes.append(f"{counted(blank, 'blank row')} skipped")
     remarks = " ".join([*above.to_numpy().ravel(), *below.to_numpy().ravel()])
-    return Table(body, names, above, date_column, numeric, notes, remarks)
+    return Table(body, names, above, date_column, numeric, notes, remarks, grid.middles)
 
 
 def _rows(cells: pd.DataFrame, kept: np.ndarray) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from mcsim._errors import DataError
-from mcsim.files._cells import EDGE, counted, first_cell, is_missing, matches, plain_numbers
+from mcsim.files._cells import EDGE, counted, first_cell, is_missing, matches
 
 _UNIT = "[$€£¥%]"
 _GAP = "[ '’\u00a0\u202f\u2009]"
@@ -56,12 +56,15 @@ def is_number(cells: pd.Series) -> np.ndarray:
     return matches(cells, "|".join(_NUMBER.values()))
 
 
+def points_are_decimal(cells: pd.Series, delimiter: str | None) -> bool:
+    """For a column without commas: whether it is clear at a glance that 1.234 is not 1234."""
+    if delimiter in (None, ",") or _evidence(cells.iloc[:EDGE])[0].any():
+        return True
+    return not cells.str.contains(".", regex=False).any()
+
+
 def detect_decimal(cells: pd.Series, others: Iterable[pd.Series], delimiter: str | None) -> str:
     """The column's decimal mark. The file's other columns settle a case such as 1,234."""
-    if not cells.str.contains(",", regex=False).any():
-        settled = delimiter in (None, ",") or _evidence(cells.iloc[:EDGE])[0].any()
-        if settled or not cells.str.contains(".", regex=False).any():
-            return "."
     point, comma = _evidence(cells)
     if point.any() and comma.any():
         raise DataError(
@@ -103,8 +106,6 @@ def _evidence(cells: pd.Series) -> tuple[np.ndarray, np.ndarray]:
 
 def parse_numbers(cells: pd.Series, decimal: str) -> tuple[pd.Series, list[str]]:
     """The cells as floats, with NaN for those that mark a missing value; and what was assumed."""
-    if decimal == "." and (values := plain_numbers(cells)) is not None:
-        return pd.Series(values, cells.index, name=cells.name), []
     present = cells[~is_missing(cells)]
     wrong = ~matches(present, _NUMBER[decimal])
     if wrong.any():
@@ -168,9 +169,9 @@ def without_codes(
 
 def _stray_codes(values: np.ndarray) -> np.ndarray:
     """Which values are a run of nines that lies well outside the range of the others."""
-    nines = pd.Series(values).isin(_CODES).to_numpy()
-    if not nines.any():
-        return nines
+    if np.fmin.reduce(values) not in _CODES and np.fmax.reduce(values) not in _CODES:
+        return np.zeros(len(values), bool)
+    nines = np.isin(values, _CODES)
     others = values[~nines & np.isfinite(values)]
     if len(others) < 3:
         return nines & (values < 0) & (nines.sum() > 1)

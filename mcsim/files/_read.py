@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim._errors import DataError, suggest
-from mcsim.files._cells import counted, first_cell, is_missing, place
+from mcsim.files._cells import counted, first_cell, is_missing, place, plain_numbers
 from mcsim.files._dates import FREQUENCIES
 from mcsim.files._delimited import delimiter_mark
 from mcsim.files._formats import read_grid
@@ -21,6 +21,7 @@ from mcsim.files._numbers import (
     detect_decimal,
     is_number,
     parse_numbers,
+    points_are_decimal,
     without_codes,
 )
 from mcsim.files._reshape import column_called, rows_where, turned, unfolded
@@ -220,15 +221,18 @@ def _check_dated(cells: pd.Series) -> None:
 def _numbers(
     table: Table, column: int, rows: np.ndarray, decimal: str | None, codes: list[str], grid: Grid
 ) -> tuple[np.ndarray, list[str]]:
-    cells = table.cells(column)
-    if codes:
-        cells = cells.mask(cells.isin(codes) & ~is_number(cells), "")
-    others = (table.body[other] for other in table.numeric if other != column)
-    decimal = decimal or detect_decimal(cells, others, grid.delimiter)
-    whole = len(rows) == len(cells)
-    if not whole or rows[0] > 0:
-        cells = cells.iloc[rows]
-    values, flags = parse_numbers(cells, decimal)
+    cells, whole = table.cells(column), len(rows) == len(table.body)
+    chosen = slice(None) if whole and rows[0] == 0 else rows
+    plain = None if decimal == "," else table.parsed(column, plain_numbers)
+    if plain is not None and (decimal or points_are_decimal(cells, grid.delimiter)):
+        cells = cells.iloc[chosen]
+        values, flags = pd.Series(plain[chosen], cells.index, copy=False), list[str]()
+    else:
+        cells = cells.mask(cells.isin(codes) & ~is_number(cells), "") if codes else cells
+        others = (table.body[other] for other in table.numeric if other != column)
+        decimal = decimal or detect_decimal(cells, others, grid.delimiter)
+        cells = cells.iloc[chosen]
+        values, flags = parse_numbers(cells, decimal)
     values, coded = without_codes(values, cells, codes, table.remarks)
     if values.isna().all():
         where = "" if whole else " in the chosen rows"

@@ -173,5 +173,6 @@ def unfolded(table: Table) -> Table:
         above=pd.DataFrame(columns=[0, 1]),
         date_column=0,
         numeric=[1],
+        middles={},
         notes=["a row for each year, read across", *table.notes],
     )

@@ -36,7 +36,7 @@ def date_cells(table: Table) -> tuple[pd.Series | None, list[int]]:
         cells = body[table.date_column]
         for column in body.columns.difference(table.numeric):
             if all_match(body[column], r"\d\d?:\d\d(?::[\d.]+)?(?: ?[ap]m)?"):
-                cells = cells.str.removesuffix(" 00:00:00") + " " + body[column]
+                cells = (cells.str.removesuffix(" 00:00:00") + " " + body[column]).rename(None)
                 break
         return cells, [table.date_column, *parts]
     if cells is not None:
@@ -52,7 +52,11 @@ def date_cells(table: Table) -> tuple[pd.Series | None, list[int]]:
             return pd.Series(days.astype(str), index=body.index, dtype=TEXT), [column]
     # Ignoring dates that cannot be read would hide a file that runs newest first.
     for column in table.named(f"{DATE_NAME}|{YEAR_NAME}"):
-        if not is_monotonic(times_in(body[column])) and not is_missing(body[column]).all():
+        if not is_monotonic(times_in(table, column)) and not is_missing(body[column]).all():
+            return body[column], [column]
+    for column in table.named("time|period"):
+        mostly_years = matches(body[column].iloc[:EDGE], YEAR).mean() > 0.8
+        if mostly_years and not is_monotonic(times_in(table, column)):
             return body[column], [column]
     return None, []
 
@@ -129,18 +133,19 @@ def _readings(cells: pd.Series) -> Iterator[pd.Series]:
                 yield pd.Series(spelled, cells.index, dtype=TEXT)
 
 
-def times_in(cells: pd.Series) -> np.ndarray | None:
-    found = plain_numbers(cells)
-    return plain_numbers(cells.str.replace(",", ".")) if found is None else found
+def times_in(table: Table, column: int) -> np.ndarray | None:
+    found = table.parsed(column, plain_numbers)
+    return plain_numbers(table.body[column].str.replace(",", ".")) if found is None else found
 
 
 def counters(table: Table) -> list[int]:
     """The columns that number the rows, or give a time in units of their own, such as 0.25."""
     found = []
-    for column in table.named(COUNTER_NAME) if len(table.numeric) > 1 else ():
+    alone = len(table.numeric) < 2 and (table.names[0] or not any(table.names))
+    for column in () if alone else table.named(COUNTER_NAME):
         if column not in table.numeric or (column and not table.names[column]):
             continue
-        values = times_in(table.body[column])
+        values = times_in(table, column)
         if values is None or not is_monotonic(values):
             continue
         # R keeps the numbers of the rows that remain of a larger table.

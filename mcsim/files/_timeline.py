@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mcsim._errors import DataError
-from mcsim.files._cells import EDGE, counted, first_cell, is_monotonic, place
+from mcsim.files._cells import EDGE, counted, first_cell, is_monotonic, iso_times, place
 from mcsim.files._dates import TIME_NAME, YEAR, has_frequency, parse_bound, parse_dates
 from mcsim.files._layout import Table
 from mcsim.files._reshape import choice_of_rows
@@ -85,7 +85,9 @@ def find_timeline(table: Table, order: str | None, frequency: str | None) -> Tim
                 )
         if not dated.all():
             cells, rows = cells[dated], rows[dated]
-        dates, notes = parse_dates(cells, order)
+        as_written = len(rows) == len(dated) and cells.name == table.date_column is not None
+        times = table.parsed(columns[0], iso_times) if as_written else None
+        dates, notes = parse_dates(cells, order) if times is None else (pd.DatetimeIndex(times), [])
         if others := len(dated) - len(rows) - len(undated):
             notes.append(f"{counted(others, 'row')} of another frequency skipped")
         if not is_monotonic(dates.asi8):
@@ -112,7 +114,7 @@ def _counts_down(table: Table, counting: list[int]) -> bool:
             return True
     # A time outranks a row number, which a program adds whatever the order.
     for column in sorted(counting, key=lambda column: column not in table.named(f"{TIME_NAME}|t")):
-        values = times_in(table.body[column])
+        values = times_in(table, column)
         return values is not None and values[0] > values[-1]
     return False
 
@@ -128,7 +130,7 @@ def _check_one_series(table: Table) -> None:
     """Refuses a panel whose time starts again for each unit."""
     for column in table.named("t|time|period"):
         times = table.body[column]
-        if is_monotonic(times_in(times)) or 2 * times.nunique() > len(times):
+        if is_monotonic(times_in(table, column)) or 2 * times.nunique() > len(times):
             continue
         if advice := _several_series(table, np.arange(len(times)), [column], times.to_numpy()):
             name = table.names[column]

@@ -61,6 +61,8 @@ def across(values, mark=","):
         ('"z" "flow"\n' + lines('"{}" 7 {}', "abcdefgh"), {"column": "flow"}),
         ('"year" "flow"\n' + lines('"{0}" 200{0} {1}'), {}),
         ('"flow"\n' + lines('"2001-01-0{}" {}'), {}),
+        ("flow\tz\t\n" + lines("{}\t{}\t0.5"), {"column": "flow"}),
+        ("Run 2024\n" + CLEAN.replace(",", "\t").replace("813", "813 p"), {}),
         ("   flow  z\n" + lines("{}  {:>4}  0.5"), {"column": "flow"}),
         ("sasdate,flow,z\nfactors,1,0\nTransform:,5,2\n" + lines("1/2{}/1984,{},1"), {"column": 2}),
         ("Price,flow,z\nTicker,Q,Q\nDate,,\n" + lines("2022-03-0{},{},1"), {"column": 2}),
@@ -83,7 +85,7 @@ def across(values, mark=","):
         (f"geo\\time\t{across(YEARS[::-1], chr(9))}\nflow\t{across(FLOW[::-1], chr(9))}\n", {}),
         (f"Name,{across(f'{y} [YR{y}]' for y in YEARS)}\nflow,{across(FLOW)}\n", {}),
     ],
-    ids=range(30),
+    ids=range(32),
 )
 def test_each_form_gives_the_series_and_its_name(read, text, options):
     values = read(text, **options).values
