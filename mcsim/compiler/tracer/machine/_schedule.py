@@ -1,0 +1,186 @@
+"""Orders a graph's nodes as instructions, dropping the unused and fusing neighbours into loops."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from mcsim.compiler.tracer._graph import FIRST_COMPUTED, REDUCTIONS, SHIFT, Node, Run
+from mcsim.compiler.tracer.machine._link import Kernel
+from mcsim.compiler.tracer.machine._loops import CARRYING, FUSIBLE, Step
+
+# More than this in one loop no longer fits in the registers.
+_MOST_STEPS, _MOST_INPUTS, _MOST_TOTALS = 16, 10, 6
+# Shorter loops gain too little to pay for compiling a kernel of their own.
+_SHORTEST_FUSED = 12
+_SHARED = -1
+
+
+class Way(NamedTuple):
+    """One way through a function's branches."""
+
+    #: A cell that is 1 in the lanes that take it, and one that is 1 where Python must answer.
+    taken: int
+    doubtful: int
+    results: Run
+
+
+class Instruction(NamedTuple):
+    kernel: Kernel
+    outputs: tuple[Run, ...]
+    inputs: tuple[Run, ...]
+    sizes: tuple[int, ...] = ()
+
+
+class _Loop:
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self.members: dict[int, Node] = {}
+        self.inputs: dict[Run, None] = {}
+        self.totals = 0
+
+    def streams(self, operand: Run) -> bool:
+        """Whether the operand is a member's value at the current row."""
+        member = self.members.get(operand[0] >> SHIFT)
+        whole = operand[0] % FIRST_COMPUTED == 0 and operand[1:] == (1, self.count)
+        return member is not None and whole and member.operation not in REDUCTIONS
+
+    def has_room(self, node: Node) -> bool:
+        new = [run for run in node.operands if run not in self.inputs and not self.streams(run)]
+        return (
+            len(self.members) < _MOST_STEPS
+            and len(self.inputs) + len(new) <= _MOST_INPUTS
+            and self.totals + (node.operation in CARRYING) <= _MOST_TOTALS
+        )
+
+    def add(self, index: int, node: Node) -> None:
+        self.inputs.update((run, None) for run in node.operands if not self.streams(run))
+        self.members[index] = node
+        self.totals += node.operation in CARRYING
+
+    def instruction(self, needed: set[int]) -> Instruction:
+        inputs = tuple(self.inputs)
+        members = [_whole(index, node) for index, node in self.members.items()]
+        position = {run: k for k, run in enumerate((*inputs, *members))}
+        steps = tuple(
+            Step(node.operation, tuple(position[run] for run in node.operands), node.detail)
+            for node in self.members.values()
+        )
+        stored = tuple(k for k, index in enumerate(self.members) if index in needed)
+        outputs = tuple(members[k] for k in stored)
+        detail = tuple(run[1] != 0 for run in inputs), steps, stored
+        return _instruction("loop", outputs, inputs, detail, (self.count,))
+
+
+def schedule(nodes: Sequence[Node], ways: Sequence[Way], header: Run) -> list[Instruction]:
+    """What several ways need comes first. The rest is skipped where no lane takes its way."""
+    owned: dict[int, list[int]] = {owner: [] for owner in range(_SHARED, len(ways))}
+    for index, owner in enumerate(_owners(nodes, ways)):
+        if owner is not None and nodes[index].operation not in ("constants", "input", "header"):
+            owned[owner].append(index)
+    parts = {owner: list(_fuse(nodes, indices)) for owner, indices in owned.items()}
+    needed = {cell >> SHIFT for way in ways for cell in (way.taken, way.doubtful, way.results[0])}
+    for item in itertools.chain(*parts.values()):
+        inputs = item.inputs if isinstance(item, _Loop) else nodes[item].operands
+        needed.update([run[0] >> SHIFT for run in inputs])
+    program = _instructions(nodes, parts[_SHARED], needed)
+    for owner, way in enumerate(ways):
+        taken = way.taken, 0, 1
+        own = _instructions(nodes, parts[owner], needed)
+        own.append(_instruction("answer", (header,), (taken, (way.doubtful, 0, 1), way.results)))
+        triples = sum(1 + len(each.outputs) + len(each.inputs) for each in own)
+        program += [_instruction("skip", (), (taken,), (), (triples,)), *own]
+    return program
+
+
+def _owners(nodes: Sequence[Node], ways: Sequence[Way]) -> list[int | None]:
+    """For each node, the one way that needs it, _SHARED, or None where nothing does."""
+    owners: list[int | None] = [None] * len(nodes)
+
+    def claim(cell: int, owner: int) -> None:
+        index = cell >> SHIFT
+        owners[index] = owner if owners[index] in (None, owner) else _SHARED
+
+    for owner, way in enumerate(ways):
+        claim(way.taken, _SHARED)
+        claim(way.doubtful, owner)
+        claim(way.results[0], owner)
+    for index in range(len(nodes) - 1, 0, -1):
+        if (found := owners[index]) is not None:
+            for operand in nodes[index].operands:
+                claim(operand[0], found)
+    return owners
+
+
+def _fuse(nodes: Sequence[Node], indices: list[int]) -> Iterator[_Loop | int]:
+    """A loop of each length stays open until something needs its results whole."""
+    open_loops: dict[int, _Loop] = {}
+    home: dict[int, _Loop] = {}
+
+    def close(loop: _Loop) -> _Loop:
+        for member in loop.members:
+            del home[member]
+        return open_loops.pop(loop.count)
+
+    for index in indices:
+        node = nodes[index]
+        count = node.operands[0][2] if node.operation in FUSIBLE else 0
+        for operand in node.operands:
+            loop = home.get(operand[0] >> SHIFT)
+            if loop is not None and not (loop.count == count and loop.streams(operand)):
+                yield close(loop)
+        if count < _SHORTEST_FUSED:
+            yield index
+            continue
+        if count in open_loops and not open_loops[count].has_room(node):
+            yield close(open_loops[count])
+        if count not in open_loops:
+            open_loops[count] = _Loop(count)
+        home[index] = open_loops[count]
+        home[index].add(index, node)
+    yield from open_loops.values()
+
+
+def _instructions(
+    nodes: Sequence[Node], items: list[_Loop | int], needed: set[int]
+) -> list[Instruction]:
+    found = []
+    for item in items:
+        if isinstance(item, _Loop):
+            found.append(item.instruction(needed))
+            continue
+        node = nodes[item]
+        output, inputs = _whole(item, node), node.operands
+        if node.operation == "gather":
+            found += _gathers(output[0], inputs)
+        elif node.operation in FUSIBLE:
+            step = Step(node.operation, tuple(range(len(inputs))), node.detail)
+            detail = tuple([run[1] != 0 for run in inputs]), (step,), (0,)
+            found.append(_instruction("loop", (output,), inputs, detail, (inputs[0][2],)))
+        else:
+            found.append(_instruction(node.operation, (output,), inputs, node.detail, node.sizes))
+    return found
+
+
+def _gathers(start: int, pieces: Sequence[Run]) -> Iterator[Instruction]:
+    for constant, group in itertools.groupby(pieces, lambda run: run[0] < FIRST_COMPUTED):
+        inputs = tuple(group)
+        output = start, 1, sum(run[2] for run in inputs)
+        yield Instruction(
+            Kernel("gather", (False,), (constant,)), (output,), inputs, (len(inputs),)
+        )
+        start += output[2]
+
+
+def _whole(index: int, node: Node) -> Run:
+    return index << SHIFT, int(node.length > 1), node.length
+
+
+def _instruction(
+    name: str,
+    outputs: tuple[Run, ...],
+    inputs: tuple[Run, ...],
+    detail: tuple = (),
+    sizes: tuple[int, ...] = (),
+) -> Instruction:
+    constant = tuple([run[0] < FIRST_COMPUTED for run in outputs + inputs])
+    return Instruction(Kernel(name, constant, detail), outputs, inputs, sizes)

@@ -1,0 +1,25 @@
+"""What each NumPy, SciPy and Python function records. Importing a module registers its rules."""
+
+from typing import Any
+
+from mcsim.compiler.tracer.rules import (  # noqa: F401
+    distributions,
+    eigen,
+    indexing,
+    least_squares,
+    matrices,
+    ordering,
+    products,
+    python,
+    reductions,
+    shapes,
+    ufuncs,
+)
+from mcsim.compiler.tracer.rules.table import Rule, look_up, name_of
+
+stand_in_for = distributions.stand_in_for
+__all__ = ["find", "name_of", "stand_in_for"]
+
+
+def find(function: Any) -> Rule | None:
+    return look_up(function) or distributions.special_rule(function)
