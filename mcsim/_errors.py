@@ -5,11 +5,22 @@ from difflib import get_close_matches
 
 
 class McsimError(Exception):
-    """A failure with a cause that the user can act on. The command line exits 2 on it."""
+    """The base of all mcsim's errors: a failure with a cause that you can act on.
+
+    The command line prints its message and exits with code 2.
+
+    Examples
+    --------
+    >>> try:
+    ...     mcsim.run({"process": "dar", "statistics": "lm"})
+    ... except mcsim.McsimError as error:
+    ...     print(error)
+    n is missing: give the sample size, as in grid: {n: [100, 250]}.
+    """
 
 
 class ConfigError(McsimError, ValueError):
-    """A study, option or definition that cannot be used."""
+    """A study, option or definition that cannot be used. It is raised before any simulation."""
 
 
 class DataError(McsimError, ValueError):
@@ -25,7 +36,16 @@ class RunError(McsimError):
 
 
 class McsimWarning(UserWarning):
-    """Something that limits what a result means."""
+    """Something that limits what a result means.
+
+    Examples
+    --------
+    To stop at the first such warning, make it an error:
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=mcsim.McsimWarning):
+    ...     plan = mcsim.plan({"process": "dar", "n": 50, "statistics": "lm"})
+    """
 
 
 def suggest(name: object, allowed: Iterable[str]) -> str:
