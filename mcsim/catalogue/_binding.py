@@ -1,6 +1,7 @@
 """A definition with values for its parameters."""
 
 import contextlib
+import functools
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from mcsim.catalogue._parameters import (
     Parameter,
     Probability,
     argument_names,
+    brief,
     plain,
     within,
 )
@@ -229,6 +231,11 @@ class Bound:
                 f"{key}: the surface is that of {choice.statistic} {dict(choice.options) or ''}, "
                 f"not of {self.name} {self.changed or ''}."
             )
+        if choice._columns != (self.columns or 1):
+            raise ConfigError(
+                f"{key}: the surface is for {choice._columns} series, and here {self.name} sees "
+                f"{self.columns or 1}."
+            )
         return choice
 
 
@@ -255,12 +262,14 @@ def bind(
     def key(name: str) -> str:
         return (keys or {}).get(name, f"{definition.name}.{name}")
 
-    for name, value in given.items():
-        if name not in parameters:
-            raise ConfigError(
-                f"{key(name)} = {plain(value)!r}: {definition.name} has no parameter '{name}'. "
-                + suggest(name, (each.name for each in definition.listed))
-            )
+    unknown = [name for name in given if name not in parameters]
+    if unknown:
+        name = unknown[0]
+        others = (keys or {}).keys() - given.keys() - parameters.keys()
+        raise ConfigError(
+            f"{key(name)} = {brief(plain(given[name]))}: {definition.name} has no parameter "
+            f"'{name}'. {suggest(name, [*(each.name for each in definition.listed), *others])}"
+        )
     options = {}
     for name, parameter in parameters.items():
         value = given.get(name, parameter.default)
@@ -270,6 +279,24 @@ def bind(
         options[name] = value if is_foreign_default else parameter.check(value, key(name))
     kernel, code = fingerprints or definition.fingerprints()
     return Bound(definition, options, n, kernel, code, compile or definition.lanes)
+
+
+class Binder:
+    """`bind` for one study, which reads each function's code once."""
+
+    def __init__(self, compile: bool = True) -> None:
+        self._compile = compile
+        self._fingerprints = functools.cache(Definition.fingerprints)
+
+    def __call__(
+        self,
+        definition: Definition,
+        given: Mapping[str, object],
+        n: int,
+        keys: Mapping[str, str] | None = None,
+    ) -> Bound:
+        code = self._fingerprints(definition)
+        return bind(definition, given, n, code, keys, compile=self._compile)
 
 
 def check_length(statistic: Bound) -> int | None:

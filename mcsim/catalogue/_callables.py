@@ -38,13 +38,18 @@ def name_of_callable(thing: object) -> str:
     return getattr(thing, "__name__", type(thing).__name__)
 
 
-def plain_function(thing: Callable, name: str, data: int) -> Callable:
-    """`thing` as a plain function, whose first `data` arguments carry the data."""
+def plain_function(
+    thing: Callable, name: str, data: int, inner: Callable | None = None
+) -> Callable:
+    """`thing` as a plain function, whose first `data` arguments carry the data.
+
+    `inner` is the function that it wraps, where that is known and `thing` may not tell.
+    """
     call = _unpacked(thing)
     if not call.before and not call.keywords and _is_plain(call.target):
         return call.target
     own = _own_parameters(call)
-    declared = _with_wrapped(own, _wrapped_by(call), data, name)
+    declared = _with_wrapped(own, _wrapped_by(call) or inner, data, name)
     declared = [each for each in declared if _stays_open(each, call, declared[:data])]
     options = [
         each.replace(default=call.keywords.get(each.name, each.default)) for each in declared[data:]

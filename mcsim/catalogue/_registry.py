@@ -108,6 +108,11 @@ def declared(thing: object) -> Definition | None:
     return None if inner is None or inner.builtin else _around(inner, thing)
 
 
+def is_registered(thing: object) -> bool:
+    """Whether this very object was given to a decorator."""
+    return any(thing is decorated for own in _OWN.values() for _, decorated in own.values())
+
+
 def name_of(reference: object) -> object:
     """A decorated function's registered name. Anything else is returned as it is."""
     definition = reference if isinstance(reference, Definition) else declared(reference)
@@ -116,7 +121,7 @@ def name_of(reference: object) -> object:
 
 def _around(inner: Definition, outer: Callable) -> Definition:
     """The definition with `outer` in place of its function, since that is what Python calls."""
-    function = plain_function(outer, inner.name, data_count(inner.kind))
+    function = plain_function(outer, inner.name, data_count(inner.kind), inner.function)
     definition = replace(inner, function=function)
     check_definition(definition)
     _UNMARKED[id(outer)] = definition, outer

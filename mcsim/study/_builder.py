@@ -1,27 +1,22 @@
 """Turns the grid's values into cells: each value goes to what it is a parameter of."""
 
 import numbers
-import os
-import warnings
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import TypeGuard
 
-from mcsim._errors import ConfigError, StoreError, suggest
-from mcsim.catalogue._binding import LEVEL, NUMBER, Bound, bind, check_length
+from mcsim._errors import ConfigError, suggest
+from mcsim.catalogue._binding import Binder, Bound
 from mcsim.catalogue._definition import Definition, Kind
-from mcsim.catalogue._nulls import Null
 from mcsim.catalogue._parameters import REQUIRED, Parameter, brief, plain, within
-from mcsim.compiler._fingerprint import fingerprint
-from mcsim.study._cell import Cell, Output, output_label
-from mcsim.study._expressions import resolve, resolve_options, variables
-from mcsim.study._null_cell import null_cell
+from mcsim.study._cell import Cell, Output
+from mcsim.study._expressions import Scope, resolve, resolve_options, variables
+from mcsim.study._grid import Point
+from mcsim.study._outputs import NullUse, OutputBuilder
 from mcsim.study._source import BREAK_KEYS, Source, read_break
 from mcsim.study._spec import Spec, read_spec, read_statistics, show, spelled_out, statistic_keys
-from mcsim.study._statistic_keys import with_bootstrap, with_column
+from mcsim.study._statistic_keys import asks_for_bootstrap
 
-Nulls = Literal["required", "optional", "skipped"]
 MOST_STEPS = 10**7
 SIZE = Parameter("n", REQUIRED, "int", (within(1, MOST_STEPS),))
 _SOURCES: dict[str, Kind] = {"process": "process", "innovations": "law"}
@@ -30,225 +25,114 @@ _SOURCES: dict[str, Kind] = {"process": "process", "innovations": "law"}
 class CellBuilder:
     def __init__(
         self,
-        config: Mapping[str, Any],
+        config: Mapping[str, object],
         folder: Path,
         seed: int,
         common: bool,
-        nulls: Nulls,
+        null_use: NullUse,
         compile: bool = True,
     ) -> None:
-        self.config, self.folder = {"innovations": "normal", **config}, folder
-        self.seed, self.common, self.nulls = seed, common, nulls
-        self.compile, self.levels = compile, _interval_levels(config.get("measures"))
+        self.config = {"innovations": "normal", **config}
+        self.seed, self.common = seed, common
         self.statistics = read_statistics(config.get("statistics"))
         #: The grid keys that some cell had a use for, and all that one could have had.
         self.used = {"n", "label", *_SOURCES} | variables(list(config.values()))
         self.usable = {"n", "label", *_SOURCES}
-        self._fingerprints: dict[Definition, tuple[str, str]] = {}
-        self._bound: dict[tuple, tuple[Bound, dict[str, Null], Cell | None]] = {}
+        self._binder = Binder(compile)
+        self._outputs = OutputBuilder(self._binder, folder, seed, null_use, config.get("measures"))
 
-    def build(self, point: Mapping[str, Any], keys: list[str], null: Cell | None = None) -> Cell:
+    def build(self, point: Point, keys: list[str], null: Cell | None = None) -> Cell:
         """The cell at a point of the grid. It shows a value for each of `keys`."""
-        specs = {
-            key: read_spec(kind, point.get(key, self.config.get(key)), key)
+        process, law = (
+            read_spec(kind, point.get(key, self.config.get(key)), key)
             for key, kind in _SOURCES.items()
-        }
-        fixed = dict(specs["process"].options)
-        size = point.get("n", fixed.pop("n", self.config.get("n")))
-        if size is None:
-            raise ConfigError("n is missing: give the sample size, as in grid: {n: [100, 250]}.")
-        scope = {k: v for k, v in (fixed | dict(point)).items() if isinstance(v, numbers.Real)}
-        n = scope["n"] = SIZE.check(resolve(size, scope, "n"), "grid.n" if "n" in point else "n")
-        shown = {key: spec.label for key, spec in specs.items()} | {"n": n}
-        claimed: set[str] = set()
-        bound = {}
-        for key, spec in specs.items():
-            given = fixed if key == "process" else spec.options
-            options, places = self._options(spec, key, given, point, scope, claimed)
-            if key == "process":
-                breaks = {k: options.pop(k, None) for k in _other_keys(spec.definition)}
-                breaks = {k: resolve(v, scope, places.get(k, k)) for k, v in breaks.items()}
-                variance_break = read_break(breaks, places)
-                shown = breaks | {f"process.{k}": v for k, v in breaks.items()} | shown
-            code = self._code(spec.definition)
-            bound[key] = bind(spec.definition, options, n, code, places, compile=self.compile)
-            bound[key].arguments()  # Checks the options together.
-            claimed |= {*spec.definition.parameters}
-            shown = _settings(bound[key], key) | shown
-        law, process = bound["innovations"], bound["process"]
-        source = Source(law, process, self.seed, self.common, variance_break)
-        if not 0 <= source.burn_in <= MOST_STEPS or source.length > 2 * MOST_STEPS:
-            raise ConfigError(f"process: the steps before the sample must be 0 to {MOST_STEPS:,}.")
+        )
+        n, scope = self._size_and_scope(process, point)
+        source, shown = self._source(process, law, n, point, scope)
+        claimed = {*process.definition.parameters, *law.definition.parameters}
         outputs: dict[str, Output] = {}
         for spec in self.statistics:
-            options, places = self._options(spec, spec.label, spec.options, point, scope, claimed)
-            statistic, found = self._outputs(spec, options, places, source, scope)
+            options, places = self._options(spec, spec.label, point, scope, claimed)
+            found = self._outputs.build(spec, options, places, source, scope)
             outputs |= found
-            shown = _settings(statistic, spec.label) | shown
-        # A number is shown in its parameter's type, anything else as it was written.
-        values = {key: _display(key, point, shown) for key in keys}
-        return Cell(values, source, outputs, null)
+            shown = _settings(next(iter(found.values())).statistic.options, spec.label) | shown
+        return Cell({key: _display(key, point, shown) for key in keys}, source, outputs, null)
 
-    def check_keys(self, keys: list[str], place: str, points: list[dict[str, Any]]) -> None:
-        for key in keys:
-            if key not in self.used:
-                value = next(point[key] for point in points if key in point)
-                raise ConfigError(
-                    f"{place}.{key} = {brief(value)}: nothing in the study has a parameter "
-                    f"'{key}'. {suggest(key, self.usable)}"
-                )
+    def check_keys(self, keys: list[str], place: str, points: list[Point]) -> None:
+        unused = [key for key in keys if key not in self.used]
+        if unused:
+            key = unused[0]
+            value = next(point[key] for point in points if key in point)
+            raise ConfigError(
+                f"{place}.{key} = {brief(value)}: nothing in the study has a parameter "
+                f"'{key}'. {suggest(key, self.usable)}"
+            )
 
-    def _code(self, definition: Definition) -> tuple[str, str]:
-        if definition not in self._fingerprints:
-            self._fingerprints[definition] = definition.fingerprints()
-        return self._fingerprints[definition]
+    def _size_and_scope(self, process: Spec, point: Point) -> tuple[int, Scope]:
+        """The sample size, and the numbers that this cell's expressions can read."""
+        size = point.get("n", process.options.get("n", self.config.get("n")))
+        if size is None:
+            raise ConfigError("n is missing: give the sample size, as in grid: {n: [100, 250]}.")
+        fixed = {name: value for name, value in process.options.items() if name != "n"}
+        scope = {k: v for k, v in {**fixed, **point}.items() if _is_number(v)}
+        n = SIZE.check(resolve(size, scope, "n"), "grid.n" if "n" in point else "n")
+        return n, scope | {"n": n}
+
+    def _source(
+        self, process: Spec, law: Spec, n: int, point: Point, scope: Scope
+    ) -> tuple[Source, dict[str, object]]:
+        """The source, and the value in effect for each grid key that could set a part of it."""
+        options, places = self._options(process, "process", point, scope, claimed=())
+        options.pop("n", None)
+        breaks = {
+            key: resolve(options.pop(key, None), scope, places.get(key, key))
+            for key in _other_keys(process.definition)
+        }
+        bound = self._bind(process, options, n, places)
+        given, law_places = self._options(law, "innovations", point, scope, bound.options)
+        noise = self._bind(law, given, n, law_places)
+        source = Source(noise, bound, self.seed, self.common, read_break(breaks, places))
+        if not 0 <= source.burn_in <= MOST_STEPS or source.length > 2 * MOST_STEPS:
+            raise ConfigError(f"process: the steps before the sample must be 0 to {MOST_STEPS:,}.")
+        shown = _settings(noise.options, "innovations")
+        shown |= _settings({**bound.options, **breaks}, "process")
+        return source, shown | {"process": process.label, "innovations": law.label, "n": n}
+
+    def _bind(
+        self, spec: Spec, options: Mapping[str, object], n: int, places: Mapping[str, str]
+    ) -> Bound:
+        bound = self._binder(spec.definition, options, n, places)
+        bound.arguments()  # Checks the options together.
+        return bound
 
     def _options(
-        self,
-        spec: Spec,
-        prefix: str,
-        given: Mapping[str, Any],
-        point: Mapping[str, Any],
-        scope: Mapping[str, Any],
-        claimed: set[str],
-    ) -> tuple[dict[str, Any], dict[str, str]]:
+        self, spec: Spec, prefix: str, point: Point, scope: Scope, claimed: Collection[str]
+    ) -> tuple[dict[str, object], dict[str, str]]:
         """The options in this cell, and the config key that each came from."""
-        parameters = spec.definition.parameters
-        options = dict(given)
-        places = {name: f"{spec.key}.{name}" for name in (*given, *parameters)}
-        for name in (*parameters, *_other_keys(spec.definition)):
+        definition, parameters = spec.definition, spec.definition.parameters
+        options, settable = dict(spec.options), [*parameters, *_other_keys(definition)]
+        places = {name: f"{spec.key}.{name}" for name in (*options, *settable)}
+        for name in settable:
             self.usable.add(name)
-            # A bare key passes over a statistic that has no use for it.
-            shared = name not in claimed and (name in parameters or _suits(spec.definition, name))
-            for key in (name, f"{prefix}.{name}") if shared else (f"{prefix}.{name}",):
+            keys = [f"{prefix}.{name}"]
+            if name not in claimed and (name in parameters or _suits(definition, name)):
+                keys.insert(0, name)
+            for key in keys:
                 if key in point:
                     options[name], places[name] = point[key], f"grid.{key}"
                     self.used.add(key)
-        if "bootstrap" in statistic_keys(spec.definition) and options.get("bootstrap"):
+        if "bootstrap" in _other_keys(definition) and asks_for_bootstrap(options.get("bootstrap")):
             options["bootstrap"] = self._swept_bootstrap(options["bootstrap"], prefix, point)
         return resolve_options(options, parameters, scope, places), places
 
-    def _swept_bootstrap(self, given: object, prefix: str, point: Mapping[str, Any]) -> object:
+    def _swept_bootstrap(self, given: object, prefix: str, point: Point) -> dict[str, object]:
         """The bootstrap with the values of grid keys such as `bootstrap.draws`."""
+        bootstrap = spelled_out(given)
         for start in ("bootstrap.", f"{prefix}.bootstrap."):
-            swept = {k.removeprefix(start): v for k, v in point.items() if k.startswith(start)}
-            self.used.update(start + name for name in swept)
-            if swept and given != "none":
-                given = spelled_out(given) | swept
-        return given
-
-    def _outputs(
-        self, spec: Spec, options: dict, places: dict, source: Source, scope: Mapping[str, Any]
-    ) -> tuple[Bound, dict[str, Output]]:
-        definition, process = spec.definition, source.process
-        keys = {key: options.pop(key, None) for key in statistic_keys(definition)}
-        for channel in definition.needs:
-            if channel not in process.definition.channels:
-                raise ConfigError(f"{spec.key} needs a {channel}, which {process.name} lacks.")
-        exports = process.hook(process.definition.exports) or {}
-        options = {name: exports[name] for name in definition.inherits if name in exports} | options
-        places = {key: f"{spec.key}.{key}" for key in keys} | places
-        if definition.interval:
-            return self._interval(spec, options, keys, places, source, scope)
-        statistic, nulls, under_null = self._statistic(spec, options, keys, places, source, scope)
-        key, names = fingerprint(source.identity, statistic.identity), statistic.outputs
-        errors = {name: f"{name}_se".lstrip("_") for name in names}
-        truths = _truths(statistic, keys["truth"], process, scope, places["truth"])
-        outputs = {}
-        for row, name in enumerate(names):
-            if name in errors.values():
-                continue
-            error_row = names.index(errors[name]) if errors[name] in names else None
-            output = Output(statistic, key, row, error_row, nulls.get(name), truths.get(name))
-            outputs[output_label(spec.label, name)] = _with_draws(output, under_null)
-        return statistic, outputs
-
-    def _interval(
-        self,
-        spec: Spec,
-        options: dict,
-        keys: dict,
-        places: dict,
-        source: Source,
-        scope: Mapping[str, Any],
-    ) -> tuple[Bound, dict[str, Output]]:
-        variants = [options]
-        level = spec.definition.parameters.get("level")
-        if level and "level" not in options:
-            asked = self.levels or [0.95 if level.default in (REQUIRED, None) else level.default]
-            variants = [options | {"level": each} for each in asked]
-        intervals = []
-        for variant in variants:
-            statistic = self._statistic(spec, variant, keys, places, source, scope)[0]
-            truths = _truths(statistic, keys["truth"], source.process, scope, places["truth"])
-            key = fingerprint(source.identity, statistic.identity)
-            at = LEVEL.check(variant["level"], places["level"]) if level else None
-            truth = truths.get("")
-            intervals.append(Output(statistic, key, 0, None, None, truth, high_row=1, level=at))
-        first, *others = intervals
-        return first.statistic, {spec.label: replace(first, other_levels=tuple(others))}
-
-    def _statistic(
-        self,
-        spec: Spec,
-        options: dict,
-        keys: dict,
-        places: dict,
-        source: Source,
-        scope: Mapping[str, Any],
-    ) -> tuple[Bound, dict[str, Null], Cell | None]:
-        """The statistic, its rules, and the cell that simulates its null. Cells share them."""
-        definition, process, choice = spec.definition, source.process, keys["critical_values"]
-        column, bootstrap = keys.get("column"), keys.get("bootstrap")
-        columns = source.columns
-        read = {name: scope.get(name) for name in sorted(variables([column, bootstrap]))}
-        given = fingerprint(options, repr((choice, column, bootstrap, read)))
-        memo = spec, source.length, columns, given
-        if memo not in self._bound:
-            code = self._code(definition)
-            statistic = bind(definition, options, source.length, code, places, compile=self.compile)
-            key = places.get("column", "column")
-            column = resolve(column, scope, key)
-            statistic = with_column(statistic, column, columns, key, process.name)
-            if needed := check_length(statistic):
-                least = needed - (source.length - process.n)
-                raise ConfigError(f"n = {process.n} is too small: {spec.label} needs n >= {least}.")
-            key = places.get("bootstrap", "bootstrap")
-            statistic = with_bootstrap(statistic, bootstrap, key, scope, compile=self.compile)
-            nulls = self._nulls(statistic, choice)
-            simulated = any(null.drawn == "simulated" for null in nulls.values())
-            needed_now = simulated and self.nulls == "required"
-            under_null = null_cell(statistic, self.seed, spec.label) if needed_now else None
-            self._bound[memo] = statistic, nulls, under_null
-        return self._bound[memo]
-
-    def _nulls(self, statistic: Bound, choice: Any) -> dict[str, Null]:
-        arguments = statistic.arguments()
-        if self.nulls == "skipped":
-            return {}
-        if isinstance(choice, str | os.PathLike) and os.path.exists(self.folder / choice):
-            named = choice in (*statistic.definition.critical_values, "simulated")
-            choice = choice if named else self.folder / choice
-        if self.nulls == "required" or choice is not None:
-            return statistic.nulls(arguments, choice)
-        # A table that stops short of this n must not stand in the way of making a longer one.
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                return statistic.nulls(arguments)
-        except (ConfigError, StoreError):
-            return {statistic.outputs[0]: Null(statistic.definition.tail or "right")}
-
-
-def _with_draws(output: Output, under_null: Cell | None) -> Output:
-    """The output with the place of the draws that give its critical values, if any do."""
-    bootstrap, count = output.statistic.bootstrap, len(output.statistic.outputs)
-    if output.null is None or output.null.drawn is None:
-        return output
-    if bootstrap is None:
-        return replace(output, simulated=under_null)
-    if bootstrap.draws == "warp":
-        return replace(output, resampled_row=count + output.row)
-    return replace(output, p_row=count + output.row, undefined_row=2 * count + output.row)
+            swept = [key for key in point if key.startswith(start)]
+            bootstrap |= {key.removeprefix(start): point[key] for key in swept}
+            self.used.update(swept)
+        return bootstrap
 
 
 def _other_keys(definition: Definition) -> list[str]:
@@ -259,64 +143,24 @@ def _other_keys(definition: Definition) -> list[str]:
 
 
 def _suits(definition: Definition, key: str) -> bool:
-    if key in BREAK_KEYS:
-        return True
+    """Whether a bare grid key reaches it, so that one sweep can serve a mixed list."""
     if key == "column":
-        return definition.columns != "several"
-    return key == "truth" or definition.tail is not None
+        return definition.computes.columns != "several"
+    if key in ("bootstrap", "critical_values"):
+        return definition.tail is not None
+    return True
 
 
-def _interval_levels(measures: object) -> list[float]:
-    """The confidence levels that `coverage` and `length` are asked for at."""
-    levels = []
-    for item in measures if isinstance(measures, list) else [measures]:
-        for name in ("coverage", "length") if isinstance(item, Mapping) else ():
-            asked = item.get(name)
-            levels += asked if isinstance(asked, list) else [asked]
-    return list(dict.fromkeys(level for level in levels if isinstance(level, float)))
+def _is_number(value: object) -> TypeGuard[float]:
+    return isinstance(value, numbers.Real)
 
 
-def _settings(bound: Bound, prefix: str) -> dict[str, Any]:
-    return {key: v for name, v in bound.options.items() for key in (name, f"{prefix}.{name}")}
+def _settings(options: Mapping[str, object], prefix: str) -> dict[str, object]:
+    return {key: value for name, value in options.items() for key in (name, f"{prefix}.{name}")}
 
 
-def _display(key: str, point: Mapping[str, Any], shown: Mapping[str, Any]) -> Any:
+def _display(key: str, point: Point, shown: Mapping[str, object]) -> object:
+    """A number is shown in its parameter's type, anything else as it was written."""
     value, effective = point.get(key), shown.get(key)
     both_numbers = isinstance(value, numbers.Real) and isinstance(effective, numbers.Real)
     return show(plain(effective if key not in point or key in _SOURCES or both_numbers else value))
-
-
-def _truths(
-    statistic: Bound, given: Any, process: Bound, scope: Mapping[str, Any], key: str
-) -> dict[str, float]:
-    if statistic.definition.tail is not None:
-        return {}
-    given = {} if given is None else given
-    outputs = ("",) if statistic.definition.interval else statistic.outputs
-    given = given if isinstance(given, Mapping) else {outputs[0]: given}
-    for name in given:
-        if name not in outputs:
-            raise ConfigError(f"{key}: there is no output {name!r}. {suggest(name, outputs)}")
-    known = process.values | (process.hook(process.definition.exports) or {})
-    # A vector's entries go by position: ar1, ar2, ...
-    numeric = {k: v for k, v in known.items() if isinstance(v, numbers.Real)} | {
-        f"{k}{position}": entry
-        for k, v in known.items()
-        if getattr(v, "ndim", 0) == 1
-        for position, entry in enumerate(v, 1)
-    }
-    truths = {}
-    for name in outputs:
-        declared = statistic.definition.estimates.truth.get(name)
-        source = name or statistic.name
-        if declared and {*declared.required} <= {*known}:
-            source = statistic.hook(declared, known)
-        elif declared:
-            source = ""
-        if name in given:
-            truths[name] = NUMBER.check(resolve(given[name], {**scope, **numeric}, key), key)
-        elif isinstance(source, str):
-            truths |= {name: float(numeric[source])} if source in numeric else {}
-        else:
-            truths[name] = NUMBER.check(source, key)
-    return truths

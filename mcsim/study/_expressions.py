@@ -5,10 +5,14 @@ import functools
 import math
 import operator
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TypeAlias
 
 from mcsim._errors import ConfigError, suggest
 from mcsim.catalogue._parameters import Parameter
+
+#: The numbers that an expression can read, by name.
+Scope: TypeAlias = Mapping[str, float]
+LONGEST_EXPRESSION = 1000
 
 _OPERATORS: dict[type, Callable[..., float]] = {
     ast.Add: operator.add,
@@ -30,29 +34,50 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
 
 @functools.lru_cache(maxsize=1024)
 def _parse(text: str) -> ast.expr | None:
+    if len(text) > LONGEST_EXPRESSION:
+        return None
     try:
         return ast.parse(text.strip().replace("^", "**"), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return None
 
 
-def variables(value: Any) -> set[str]:
+def variables(value: object) -> set[str]:
     """The names that the expressions in a value read, at any depth."""
     if isinstance(value, Mapping):
         value = [item for key, item in value.items() if key not in ("name", "label")]
     if isinstance(value, list):
         return set().union(*map(variables, value))
     tree = _parse(value) if isinstance(value, str) else None
-    names = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)} if tree else set()
-    return names - {*_FUNCTIONS}
+    try:
+        return _names_in(tree) if tree else set()
+    except RecursionError:
+        return set()
+
+
+def _names_in(node: ast.AST) -> set[str]:
+    if name := _name(node):
+        return {name}
+    parts = node.args if isinstance(node, ast.Call) else ast.iter_child_nodes(node)
+    return set().union(*map(_names_in, parts))
+
+
+def _name(node: ast.AST) -> str | None:
+    """A variable's name, which may say whose it is, as `innovations.df` does."""
+    match node:
+        case ast.Name(id=name):
+            return name
+        case ast.Attribute(value=ast.Name(id=owner), attr=name):
+            return f"{owner}.{name}"
+    return None
 
 
 def resolve_options(
-    options: Mapping[str, Any],
+    options: Mapping[str, object],
     parameters: Mapping[str, Parameter],
-    scope: Mapping[str, float],
+    scope: Scope,
     keys: Mapping[str, str],
-) -> dict[str, Any]:
+) -> dict[str, object]:
     """The options with the expressions of their numeric parameters worked out."""
     resolved = dict(options)
     for name, value in options.items():
@@ -61,7 +86,7 @@ def resolve_options(
     return resolved
 
 
-def _is_numeric(parameter: Parameter, value: object, scope: Mapping[str, float]) -> bool:
+def _is_numeric(parameter: Parameter, value: object, scope: Scope) -> bool:
     if isinstance(value, str) and parameter.choices and not _is_formula(value, scope):
         return False
     if parameter.kind == "any":  # Without a declared type, text may be meant as text.
@@ -69,16 +94,18 @@ def _is_numeric(parameter: Parameter, value: object, scope: Mapping[str, float])
     return parameter.kind in ("float", "int", "vector", "matrix", "matrices")
 
 
-def _is_formula(value: object, scope: Mapping[str, float]) -> bool:
+def _is_formula(value: object, scope: Scope) -> bool:
     names = variables(value)
     return bool(names) and names <= scope.keys()
 
 
-def resolve(value: Any, scope: Mapping[str, Any], key: str) -> Any:
+def resolve(value: object, scope: Scope, key: str) -> object:
     """The value with its expressions worked out. Text that is no expression stays as it is."""
     if isinstance(value, list):
         return [resolve(item, scope, key) for item in value]
     tree = _parse(value) if isinstance(value, str) else None
+    if isinstance(value, str) and len(value) > LONGEST_EXPRESSION:
+        raise ConfigError(f"{key} is too long: the most is {LONGEST_EXPRESSION:,} characters.")
     if tree is None:
         return value
 
@@ -86,7 +113,7 @@ def resolve(value: Any, scope: Mapping[str, Any], key: str) -> Any:
         match node:
             case ast.Constant(value=int() | float() as number):
                 return float(number)
-            case ast.Name(id=name):
+            case ast.Name() | ast.Attribute() if name := _name(node):
                 if name not in scope:
                     raise ConfigError(
                         f"{key} = {value!r} must be a number or an expression, and '{name}' is "

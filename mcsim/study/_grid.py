@@ -3,15 +3,17 @@
 import itertools
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import TypeAlias
 
 from mcsim._errors import ConfigError
 from mcsim.catalogue._parameters import brief
 
+#: One cell's values, by grid key.
+Point: TypeAlias = dict[str, object]
 MOST_CELLS = 100_000
 
 
-def _parts(config: Mapping[str, Any]) -> tuple[list[dict], dict]:
+def _parts(config: Mapping[str, object]) -> tuple[list[dict], dict]:
     grid, cells = config.get("grid") or {}, config.get("cells")
     if isinstance(grid, list) and cells is None:
         grid, cells = {}, grid
@@ -29,16 +31,16 @@ def _parts(config: Mapping[str, Any]) -> tuple[list[dict], dict]:
     return cells, grid
 
 
-def grid_keys(config: Mapping[str, Any]) -> list[str]:
+def grid_keys(config: Mapping[str, object]) -> list[str]:
     cells, grid = _parts(config)
     keys = list(dict.fromkeys(itertools.chain(*cells, grid)))
-    for key in keys:
-        if not isinstance(key, str):
-            raise ConfigError(f"grid has the key {key!r}, which must be a name.")
+    unnamed = [key for key in keys if not isinstance(key, str)]
+    if unnamed:
+        raise ConfigError(f"grid has the key {unnamed[0]!r}, which must be a name.")
     return keys
 
 
-def expand(config: Mapping[str, Any]) -> list[dict[str, Any]]:
+def expand(config: Mapping[str, object]) -> list[Point]:
     """Each explicit cell crossed with the grid. The grid's values win."""
     cells, grid = _parts(config)
     axes = {key: values if isinstance(values, list) else [values] for key, values in grid.items()}

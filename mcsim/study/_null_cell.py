@@ -4,26 +4,39 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from mcsim._errors import ConfigError
-from mcsim.catalogue._binding import Bound, bind
+from mcsim._files import shipped
+from mcsim.catalogue._binding import Binder, Bound
 from mcsim.catalogue._definition import Kind
 from mcsim.catalogue._nulls import Null
+from mcsim.catalogue._registry import available, builtins
 from mcsim.compiler._fingerprint import fingerprint
 from mcsim.study._cell import Cell, Output, output_label
+from mcsim.study._expressions import resolve_options
 from mcsim.study._source import Source
-from mcsim.study._spec import read_spec
+from mcsim.study._spec import Spec, read_spec, spelled_out
+from mcsim.study._yaml import read_yaml
 
 
-def null_cell(statistic: Bound, seed: int, label: str, null: object = None) -> Cell:
+def shipped_option(group: str, given: dict[str, object]) -> object:
+    file = shipped("configs") / group / f"{given['name']}.yaml"
+    options = {key: value for key, value in given.items() if key != "name"}
+    return read_yaml(file) | options if file.is_file() else given
+
+
+def null_cell(
+    statistic: Bound, seed: int, label: str, null: object = None, binder: Binder | None = None
+) -> Cell:
     """Its outputs are labelled as in a study where the statistic has `label`.
 
     `null` is a process, or {process: ..., innovations: ...}, in place of the test's own.
     """
-    source = _source(statistic, seed, _null_of(statistic, null))
-    for channel in statistic.definition.needs:
-        if channel not in source.process.definition.channels:
-            raise ConfigError(
-                f"{statistic.name} needs a {channel}, which {source.process.name} lacks."
-            )
+    source = _source(statistic, seed, _specs(statistic, null), binder or Binder(statistic.compile))
+    channels = source.process.definition.inputs.channels
+    lacking = [name for name in statistic.definition.inputs.needs if name not in channels]
+    if lacking:
+        raise ConfigError(
+            f"{statistic.name} needs a {lacking[0]}, which {source.process.name} lacks."
+        )
     simulated = replace(statistic, bootstrap=None, column=_column(statistic, source))
     key = fingerprint(source.identity, simulated.identity)
     outputs = {
@@ -35,30 +48,56 @@ def null_cell(statistic: Bound, seed: int, label: str, null: object = None) -> C
     return Cell({"null of": statistic.name, "n": source.process.n}, source, outputs)
 
 
-def _null_of(statistic: Bound, given: object) -> Mapping[str, object]:
-    null = statistic.hook(statistic.definition.null_process) if given is None else given
+def _specs(statistic: Bound, given: object) -> tuple[Spec, Spec]:
+    """The process and the law under the null."""
+    null = statistic.hook(statistic.definition.tests.null_process) if given is None else given
+    if null is None and statistic.definition.builtin:
+        raise ConfigError(
+            f"The null of {statistic.name} leaves parameters open, so there is no one process to "
+            "simulate. In a study, use size_adjusted_power with a null_cell. On a series, give "
+            "`null`, as in {name: ar1_ar1, theta: 0.5}."
+        )
     if null is None:
         raise ConfigError(
             f"{statistic.name} has no null process to simulate. Give its decorator one, as in "
-            '`null_process="white_noise"`, or use size_adjusted_power with a null_cell.'
+            'null_process="white_noise". On a series you can also give `null`.'
         )
     parts = null if isinstance(null, Mapping) and "process" in null else {"process": null}
     unknown = [key for key in parts if key not in ("process", "innovations")]
     if unknown:
         raise ConfigError(f"null.{unknown[0]} is not allowed: null takes process and innovations.")
-    return {"innovations": "normal", **parts}
+    # A user's function that hides a built-in must not change a built-in test's null.
+    only_builtin = given is None and statistic.definition.builtin
+    prefix = f"the null of {statistic.name}"
+    process = _spec("process", "process", parts["process"], only_builtin, prefix)
+    law = parts.get("innovations")
+    return process, _spec("law", "innovations", law or "normal", only_builtin or not law, prefix)
 
 
-def _source(statistic: Bound, seed: int, null: Mapping[str, object]) -> Source:
-    def bound(kind: Kind, key: str, n: int) -> Bound:
-        spec = read_spec(kind, null[key], f"the null of {statistic.name}: {key}")
-        found = bind(spec.definition, spec.options, n, compile=statistic.compile)
+def _spec(kind: Kind, group: str, given: object, only_builtin: bool, prefix: str) -> Spec:
+    known = builtins(kind) if only_builtin else available(kind)
+    options = spelled_out(given)
+    name = options.get("name")
+    if isinstance(name, str) and name not in known:  # Such as random_walk.
+        options, known = spelled_out(shipped_option(group, options)), builtins(kind)
+        name = options["name"]
+    if isinstance(name, str) and name in known:
+        options["name"] = known[name]
+    return read_spec(kind, options, f"{prefix}: {group}")
+
+
+def _source(statistic: Bound, seed: int, specs: tuple[Spec, Spec], binder: Binder) -> Source:
+    def bound(spec: Spec, n: int) -> Bound:
+        parameters = spec.definition.parameters
+        places = {name: f"{spec.key}.{name}" for name in (*spec.options, *parameters)}
+        options = resolve_options(spec.options, parameters, {"n": n}, places)
+        found = binder(spec.definition, options, n, places)
         found.arguments()  # Checks the options together.
         return found
 
     def source(n: int) -> Source:
+        process, law = (bound(spec, n) for spec in specs)
         # No study has a negative seed, so no cell shares these streams.
-        law, process = bound("law", "innovations", n), bound("process", "process", n)
         return Source(law, process, -1 - seed, common=False)
 
     # The process may put values of its own before the sample.
@@ -70,7 +109,7 @@ def _source(statistic: Bound, seed: int, null: Mapping[str, object]) -> Source:
 
 def _column(statistic: Bound, source: Source) -> int | tuple[int, ...] | None:
     """The column to take from the null process, which must fit what the statistic sees."""
-    columns = getattr(source, "columns", None)
+    columns = source.columns
     if columns == statistic.columns:
         return None
     column = statistic.column or 0

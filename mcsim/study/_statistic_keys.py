@@ -1,13 +1,14 @@
 """The keys `column` and `bootstrap`, which any statistic takes."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal
 
 from mcsim._errors import ConfigError
-from mcsim.catalogue._binding import Bootstrap, Bound, bind
+from mcsim._messages import warn
+from mcsim.catalogue._binding import Binder, Bootstrap, Bound
 from mcsim.catalogue._parameters import Parameter, at_least, brief, within
-from mcsim.study._expressions import resolve_options
+from mcsim.resampling._advice import advice_on
+from mcsim.study._expressions import Scope, resolve_options
 from mcsim.study._spec import read_spec
 
 MOST_RESAMPLES = 10**6
@@ -21,7 +22,7 @@ def with_column(
     statistic: Bound, given: object, columns: int | None, key: str, owner: str
 ) -> Bound:
     """The statistic on the series of `owner`, which has `columns`, or on the one that is given."""
-    name, takes, count = statistic.name, statistic.definition.columns, columns or 1
+    name, takes, count = statistic.name, statistic.definition.computes.columns, columns or 1
     picked = _picked(given, count, key, owner)
     seen = len(picked) or count
     has = f"{key} names {seen}" if picked else f"{owner} has {seen}"
@@ -52,39 +53,46 @@ def _picked(given: object, count: int, key: str, owner: str) -> tuple[int, ...]:
     return picked
 
 
+def asks_for_bootstrap(given: object) -> bool:
+    return given not in (None, False, "none", "no", "off")
+
+
 def with_bootstrap(
     statistic: Bound,
     given: object,
     key: str,
-    scope: Mapping[str, float] | None = None,
+    scope: Scope | None = None,
     *,
-    compile: bool = True,
+    binder: Binder | None = None,
     draws: int = USUAL_RESAMPLES,
 ) -> Bound:
     """The statistic with the bootstrap that is given, if any. `draws` is the default."""
-    if given is None or given is False or (isinstance(given, str) and given == "none"):
+    if not asks_for_bootstrap(given):
         return statistic
     if statistic.definition.tail is None:
         raise ConfigError(
             f"{key} is not allowed: {statistic.name} is {statistic.definition.noun}, not a test."
         )
-    if statistic.definition.needs:
+    if statistic.definition.inputs.needs:
         raise ConfigError(
             f"{key} is not allowed: {statistic.name} also reads the "
-            f"{statistic.definition.needs[0]}, which would not fit a resampled series."
+            f"{statistic.definition.inputs.needs[0]}, which would not fit a resampled series."
         )
     spec = read_spec("bootstrap", given, key)
     options, own = dict(spec.options), spec.definition.parameters
     asked = draws if "draws" in own else options.pop("draws", draws)
     differenced = False if "differences" in own else options.pop("differences", False)
     differences = _DIFFERENCES.check(differenced, f"{key}.differences")
-    places = {name: f"{key}.{name}" for name in (*options, *own)}
+    places = {name: f"{key}.{name}" for name in (*options, *own, "draws", "differences")}
     length = statistic.n - 1 if differences else statistic.n
     options = resolve_options(options, own, scope or {"n": statistic.n}, places)
-    scheme = bind(spec.definition, options, length, keys=places, compile=compile)
+    scheme = (binder or Binder())(spec.definition, options, length, places)
     scheme = replace(scheme, columns=statistic.columns)
     scheme.arguments()  # Checks the options together.
-    return replace(statistic, bootstrap=Bootstrap(scheme, _draws(asked, key), differences))
+    test = replace(statistic, bootstrap=Bootstrap(scheme, _draws(asked, key), differences))
+    if advice := advice_on(test):
+        warn(advice)
+    return test
 
 
 def _draws(given: object, key: str) -> int | Literal["warp"]:

@@ -1,5 +1,6 @@
 """A study that has been checked in full. Nothing is simulated before that."""
 
+import functools
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,16 +17,19 @@ from mcsim.catalogue._parameters import (
     within,
 )
 from mcsim.catalogue._registry import name_of
-from mcsim.study._builder import CellBuilder, Nulls
+from mcsim.study._builder import CellBuilder
 from mcsim.study._cell import Cell, describe
 from mcsim.study._code import import_code
 from mcsim.study._config import Config
 from mcsim.study._grid import expand, grid_keys
 from mcsim.study._measure_checks import check_measures
 from mcsim.study._measures import Measure, portable_measures, read_measures
+from mcsim.study._outputs import NullUse
 from mcsim.study._settings import RUN_KEYS, Settings, read_settings
+from mcsim.study._spec import spelled_out
 
 SUMMARY_COLUMNS = ("statistic", "measure", "level", "estimate", "mcse", "replications", "undefined")
+MOST_STATISTICS_IN_ALL = 10**6
 
 
 @dataclass(frozen=True)
@@ -98,24 +102,37 @@ def _check_symbols(symbols: object) -> None:
         )
 
 
+def _check_grid(keys: list[str], cells: int, statistics: int) -> None:
+    taken = [key for key in keys if key in (*SUMMARY_COLUMNS, "replication")]
+    if taken:
+        key = taken[0]
+        raise ConfigError(
+            f"grid.{key} is not allowed: the results have a column of that name. For a parameter, "
+            f"write process.{key} or STATISTIC.{key}."
+        )
+    if cells * statistics > MOST_STATISTICS_IN_ALL:
+        raise ConfigError(
+            f"{cells:,} cells with {statistics:,} statistics each are over the limit of "
+            f"{MOST_STATISTICS_IN_ALL:,} in all. Split the study."
+        )
+
+
 def _cells(
-    given: Mapping[str, Any],
+    given: Mapping[str, object],
     folder: Path,
     design: Design,
     measures: list[Measure] | None,
     measured: bool,
 ) -> tuple[list[str], list[Cell]]:
     names = {measure.name for measure in measures} if measures else {"rejection"}
-    nulls: Nulls = "skipped" if not measured else "required" if "rejection" in names else "optional"
+    null_use: NullUse = "required" if "rejection" in names else "optional"
+    if not measured:
+        null_use = "skipped"
     builder = CellBuilder(
-        given, folder, design.seed, design.common_random_numbers, nulls, design.compile
+        given, folder, design.seed, design.common_random_numbers, null_use, design.compile
     )
     keys, points = grid_keys(given), expand(given)
-    for key in {*keys} & {*SUMMARY_COLUMNS, "replication"}:
-        raise ConfigError(
-            f"grid.{key} is not allowed: the results have a column of that name. For a parameter, "
-            f"write process.{key} or STATISTIC.{key}."
-        )
+    _check_grid(keys, len(points), len(builder.statistics))
     null_point = given.get("null_cell")
     if "size_adjusted_power" not in names:
         null_point = None
@@ -136,7 +153,10 @@ def _cells(
     return keys, list(cells.values())
 
 
-def _portable(value: Any) -> Any:
+def _portable(value: object) -> Any:
+    if isinstance(value, functools.partial) or (isinstance(value, Mapping) and "name" in value):
+        options = spelled_out(value)
+        value = {**options, "name": name_of(options["name"])}
     if isinstance(value, Mapping):
         return {str(key): _portable(item) for key, item in value.items()}
     if isinstance(value, list):
