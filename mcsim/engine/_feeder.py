@@ -11,9 +11,11 @@ import uuid
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from typing import cast
 
 import distributed
 import psutil
+from tornado.platform.asyncio import BaseAsyncIOLoop
 
 from mcsim._errors import McsimError, RunError
 from mcsim._messages import notice
@@ -87,7 +89,8 @@ class Feeder:
         async def gather() -> list[list[Finished]]:
             return await self._client.gather(ready, asynchronous=True)
 
-        fetching = asyncio.run_coroutine_threadsafe(gather(), self._client.loop.asyncio_loop)
+        loop = cast(BaseAsyncIOLoop, self._client.loop).asyncio_loop
+        fetching = asyncio.run_coroutine_threadsafe(gather(), loop)
         try:
             while not concurrent.futures.wait([fetching], _POLL_SECONDS).done:
                 self._poll()

@@ -58,7 +58,7 @@ class Workers(ExitStack):
 
     def compile(self, spans: Sequence[Span]) -> None:
         """Compiles all that the spans need, and says which functions stay in Python."""
-        if self._trail is None and own_names(spans):
+        if self._trail is None and own_names(spans) and not inside_python():
             self._trail = uuid.uuid4().hex
             self.enter_context(_crash.sentinel(self._trail))
             self.enter_context(dumping_faults(self._trail))
