@@ -1,29 +1,40 @@
 """Finds a study and composes its config: the file, its config groups, then the overrides."""
 
 import os
-import tempfile
+import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
-
-import yaml
+from typing import cast
 
 from mcsim._errors import ConfigError, suggest
-from mcsim._files import shipped
+from mcsim._files import relative_path, shipped
+from mcsim._messages import notice
 from mcsim.catalogue._parameters import plain
+from mcsim.study._groups import choice_for_hydra, with_glob_expanded, with_option_files
+from mcsim.study._hydra_block import HydraBlock, read_block, refusal, search_folders
+from mcsim.study._interpolate import interpolate, references, warn_of_environment
 from mcsim.study._overrides import Override, apply_override, parse_overrides
-from mcsim.study._yaml import read_yaml
+from mcsim.study._sizes import check_size
+from mcsim.study._yaml import Keys, read_yaml
 
-StudyLike = str | os.PathLike[str] | Mapping[str, Any]
+StudyLike = str | os.PathLike[str] | Mapping[str, object]
 
 
 @dataclass(frozen=True)
 class Config:
-    keys: dict[str, Any]
+    keys: Keys
     name: str = "study"
     #: Where its relative paths start.
     folder: Path = Path()
+    #: Further folders with config groups.
+    config_dirs: tuple[Path, ...] = ()
+    hydra: HydraBlock = field(default_factory=HydraBlock)
+
+    @property
+    def folders(self) -> list[Path]:
+        """Where config groups are looked for, in order."""
+        return [each.resolve() for each in (self.folder, *self.config_dirs)] + [shipped("configs")]
 
 
 def shipped_studies() -> dict[str, Path]:
@@ -32,108 +43,125 @@ def shipped_studies() -> dict[str, Path]:
     return {file.relative_to(root).with_suffix("").as_posix(): file for file in files}
 
 
-def load_config(study: StudyLike, overrides: Sequence[str] = (), **keys: Any) -> Config:
+def load_config(study: StudyLike, overrides: Sequence[str] = (), **keys: object) -> Config:
+    """The config of one run. `keys` replace top-level keys."""
+    config = resolve(*open_study(study, parse_overrides(overrides)), keys)
+    return with_output(config, config.hydra.run_dir, "hydra.run.dir")
+
+
+def with_output(config: Config, folder: str | None, key: str) -> Config:
+    """The config with the folder that its `hydra` block names, unless it has an `output`."""
+    if folder is None:
+        return config
+    if "output" in config.keys:
+        notice(f"output takes the place of {key} = {folder}")
+        return config
+    return replace(config, keys=config.keys | {"output": folder})
+
+
+def open_study(
+    study: object, overrides: Sequence[Override], config_dirs: Sequence[Path] = ()
+) -> tuple[Config, list[Override]]:
+    """The study as it was written, with all its folders known; and the overrides left to apply."""
     if isinstance(study, Mapping):
-        config = Config(plain(study))
+        config = _from_mapping(study)
     else:
-        name, path = _locate(study)
+        name, path = _locate(study, config_dirs)
         config = Config(read_yaml(path), name, path.parent)
-    folders = [config.folder.resolve(), shipped("configs")]
-    parsed = parse_overrides(overrides)
-    values = config.keys
-    if "defaults" in values:
-        parsed = [each for each in parsed if not _choose_default(values, each, folders)]
-        values = _compose(values, folders)
-    for override in parsed:
-        apply_override(values, _with_group_options(override, folders))
+    block = config.keys.get("hydra")
+    searchpath = block.pop("searchpath", []) if isinstance(block, dict) else []
+    rest = []
+    for override in overrides:
+        if override.key.startswith("hydra/"):
+            raise refusal(override.key)
+        if override.key == "hydra.searchpath":
+            searchpath = [] if override.delete else override.value
+        else:
+            rest.append(override)
+    if any(references(searchpath)):
+        searchpath = interpolate({"hydra.searchpath": searchpath})["hydra.searchpath"]
+    config = replace(config, config_dirs=(*config_dirs, *search_folders(searchpath, config.folder)))
+    return config, [with_glob_expanded(each, config.folders) for each in rest]
+
+
+def resolve(
+    config: Config, overrides: Sequence[Override], keys: Keys, job: Keys | None = None
+) -> Config:
+    """`job` holds what `${hydra.job...}` can refer to in one run of a sweep."""
+    values, folders = plain(config.keys), config.folders
+    choices = [choice_for_hydra(each, values.get("defaults"), folders) for each in overrides]
+    if "defaults" in values or any(choices):
+        from mcsim.study._compose import compose
+
+        values = compose(values, [choice for choice in choices if choice], folders)
+    for override, choice in zip(overrides, choices, strict=True):
+        if not choice:
+            apply_override(values, with_option_files(override, folders))
+    check_size(keys, "The study")
     values |= plain(keys)
-    if "code" in keys or any(override.key == "code" for override in parsed):
+    if "code" in keys or any(override.key == "code" for override in overrides):
         values["code"] = _from_here(values.get("code"), config.folder)
-    if "${" in repr(values):
-        values = _interpolate(values)
-    return Config(values, config.name, config.folder)
+    if any(references(values)):
+        warn_of_environment(values)
+        job = {"name": config.name, "num": 0, "id": 0, "override_dirname": ""} | (job or {})
+        values = _interpolated(values, job)
+    block = read_block(values.pop("hydra", None))
+    return replace(config, keys=values, name=block.name or config.name, hydra=block)
 
 
-def _locate(study: Any) -> tuple[str, Path]:
+def _interpolated(values: Keys, job: Keys) -> Keys:
+    """For the time of the interpolation, the `hydra` block also describes the job."""
+    block = values.get("hydra") or {}
+    own = block.get("job") or {} if isinstance(block, dict) else None
+    if not isinstance(own, dict):
+        return interpolate(values)
+    values = interpolate(values | {"hydra": block | {"job": job | own}})
+    values["hydra"]["job"] = {key: values["hydra"]["job"][key] for key in own}
+    return values
+
+
+def _from_mapping(study: Mapping[str, object]) -> Config:
+    omegaconf = sys.modules.get("omegaconf")
+    if omegaconf is None or not isinstance(study, omegaconf.DictConfig):
+        check_size(study, "The study")
+        return Config(plain(study))
+
+    from hydra.core.hydra_config import HydraConfig
+
+    # It is resolved here, where its references can still reach the rest of the user's config.
+    try:
+        written = omegaconf.OmegaConf.to_container(study)
+        if isinstance(written.get("hydra"), dict) and "runtime" in written["hydra"]:
+            del written["hydra"]  # The record of the Hydra that composed it.
+        keys = {key: plain(study[key]) for key in written}
+    except omegaconf.errors.OmegaConfBaseException as error:
+        raise ConfigError(f"{error.full_key}: {str(error).splitlines()[0]}.") from None
+    warn_of_environment(written)
+    # With hydra.job.chdir a job runs in its own folder, but its code is where the user started.
+    started = HydraConfig.get().runtime.cwd if HydraConfig.initialized() else ""
+    return Config(cast(Keys, keys), folder=Path(started))
+
+
+def _locate(study: object, config_dirs: Sequence[Path]) -> tuple[str, Path]:
     if not isinstance(study, str | os.PathLike):
         raise ConfigError(f"A study is a name, a path or a dict, not {type(study).__name__}.")
-    path, studies = Path(study).expanduser(), shipped_studies()
+    path, studies = Path(os.path.expanduser(study)), shipped_studies()
     if os.path.isfile(path):
         return path.stem, path
-    if str(study) in studies:
-        return str(study), studies[str(study)]
+    for folder in (each / part for each in config_dirs for part in ("", "study")):
+        for file in filter(os.path.isfile, (folder / path, folder / f"{path}.yaml")):
+            return file.stem, file
+    if (name := str(study).replace("\\", "/")) in studies:
+        return name, studies[name]
     if path.suffix in (".yaml", ".yml"):
         raise ConfigError(f"There is no file {path}.")
     raise ConfigError(f"{str(study)!r} is no file and no shipped study. {suggest(study, studies)}")
 
 
-def _from_here(code: Any, folder: Path) -> Any:
+def _from_here(code: object, folder: Path) -> object:
     """Paths typed at a prompt start there, and not beside the study."""
     if isinstance(code, list):
         return [_from_here(each, folder) for each in code]
-    exists = isinstance(code, str | os.PathLike) and os.path.exists(code)
-    return os.path.relpath(code, folder) if exists else code
-
-
-def _group_file(group: str, option: Any, folders: Sequence[Path]) -> Path | None:
-    files = (folder / group / f"{option}.yaml" for folder in folders)
-    is_name = isinstance(option, str) and group != "study"
-    return next(filter(os.path.isfile, files), None) if is_name else None
-
-
-def _with_group_options(override: Override, folders: Sequence[Path]) -> Override:
-    def load(option: Any) -> Any:
-        file = _group_file(override.key, option, folders)
-        return read_yaml(file) if file else option
-
-    value = list(map(load, override.value)) if override.sweep else load(override.value)
-    return Override(override.key, value, override.sweep, override.delete)
-
-
-def _choose_default(values: dict[str, Any], override: Override, folders: Sequence[Path]) -> bool:
-    for entry in values["defaults"] if isinstance(values["defaults"], list) else ():
-        chosen = isinstance(entry, dict) and override.key in entry
-        if chosen and _group_file(override.key, override.value, folders):
-            entry[override.key] = override.value
-            return True
-    return False
-
-
-def _compose(values: dict[str, Any], folders: Sequence[Path]) -> dict[str, Any]:
-    from hydra import compose, initialize_config_dir
-    from hydra.core.global_hydra import GlobalHydra
-    from hydra.errors import HydraException
-    from omegaconf import OmegaConf
-    from omegaconf.errors import OmegaConfBaseException
-
-    defaults = values["defaults"]
-    if not isinstance(defaults, list):
-        raise ConfigError(f"defaults = {defaults!r} must be a list, such as [{{process: dar}}].")
-    primary = values | {
-        "defaults": defaults if "_self_" in defaults else [*defaults, "_self_"],
-        "hydra": {"searchpath": [f"file://{folder}" for folder in folders]},
-    }
-    host = GlobalHydra.instance().hydra  # The caller may be a Hydra application itself.
-    GlobalHydra.instance().clear()
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "_study.yaml").write_text(yaml.safe_dump(primary, sort_keys=False))
-            with initialize_config_dir(folder, version_base="1.3"):
-                composed: Any = OmegaConf.to_container(compose("_study"))
-    except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
-        cause = str(error).partition("Config search path")[0].replace("In '_study': ", "")
-        raise ConfigError(f"defaults: {' '.join(cause.split())}") from None
-    finally:
-        GlobalHydra.instance().hydra = host
-    return composed
-
-
-def _interpolate(values: dict[str, Any]) -> Any:
-    from omegaconf import OmegaConf
-    from omegaconf.errors import OmegaConfBaseException
-
-    try:
-        tree = OmegaConf.create(values, flags={"allow_objects": True})
-        return OmegaConf.to_container(tree, resolve=True)
-    except OmegaConfBaseException as error:
-        raise ConfigError(f"{error.full_key}: {str(error).splitlines()[0]}.") from None
+    if isinstance(code, str | os.PathLike) and os.path.exists(code):
+        return relative_path(code, folder)
+    return code

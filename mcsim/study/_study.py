@@ -22,6 +22,7 @@ from mcsim.study._cell import Cell, describe
 from mcsim.study._code import import_code
 from mcsim.study._config import Config
 from mcsim.study._grid import expand, grid_keys
+from mcsim.study._groups import with_named_options
 from mcsim.study._measure_checks import check_measures
 from mcsim.study._measures import Measure, portable_measures, read_measures
 from mcsim.study._outputs import NullUse
@@ -79,6 +80,7 @@ def read_study(config: Config, *, measured: bool = True) -> Study:
         raise ConfigError("draws=true needs store=draws: store=summary keeps no draws to write.")
     _check_symbols(given.get("symbols"))
     import_code(given.get("code"), config.folder)
+    given = with_named_options(given, config.folders)
     measures = read_measures(given.get("measures"))
     keys, cells = _cells(given, config.folder, design, measures, measured)
     pairs = check_measures(cells, measures, given.get("pairs"), design.store, design.replications)
