@@ -158,8 +158,8 @@ class Canvas:
 
 
 def _across(panels: int) -> int:
-    if panels == 4:
-        return 2
+    if panels in (4, 8):
+        return panels // 2
     return min(panels, 3 if panels <= 12 else 4)
 
 

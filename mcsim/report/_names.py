@@ -21,6 +21,9 @@ _DERIVED = {"truth": "True value", "acceptance": "Acceptance rate"}
 #: Columns whose values say what they are, without the column's name.
 _SELF_EVIDENT = ("statistic", "measure", "label")
 _SPEC = re.compile(r"(?P<name>[^()]+?)(?:\((?P<options>.*)\))?(?:\.(?P<output>\w+))?")
+_GREEK_NAME = rf"\b(?:{'|'.join(GREEK)})\d*\b"
+_TERM = rf"-?(?:\d+(?:\.\d+)?|{_GREEK_NAME}|[A-Za-z]\b)"
+_EQUATION = re.compile(rf"({_GREEK_NAME} ?[=<>] ?{_TERM}(?: ?[-+*/] ?{_TERM})*)")
 
 
 class Names:
@@ -83,9 +86,9 @@ class Names:
         return Label(text, *(self._symbol(each) or each for each in pieces))
 
     def title(self, text: str) -> Label:
-        """A user's title is text, except for a Greek name that starts an equation: phi = 1."""
-        pieces = re.split(rf"\b((?:{'|'.join(GREEK)})\d*)(?=\s*[=<>])", text)
-        shown = (self._parameter(each) if k % 2 else each for k, each in enumerate(pieces))
+        """A user's title is text, except for an equation for a Greek parameter: phi = 1 + c/n."""
+        pieces = _EQUATION.split(text)
+        shown = (self.expression(each) if k % 2 else each for k, each in enumerate(pieces))
         return Label(text, *shown)
 
     def _symbol(self, name: str) -> Part | None:

@@ -62,8 +62,7 @@ def notes(frame: pd.DataFrame, errors: bool = True, percent: bool = False) -> li
         found[0] += " Rates are in percent."
     if errors:
         found[0] += " Monte Carlo standard errors in parentheses."
-        is_gap = rates["statistic"].str.contains(" - ") & (rates["estimate"] == 0)
-        if (rates["estimate"].isin([0, 1]) & (rates["mcse"] == 0) & ~is_gap).any():
+        if (rates["estimate"].isin([0, 1]) & (rates["mcse"] == 0)).any():
             found.append(f"A rate of 0 or {100 if percent else 1} has its 95% bound there instead.")
     if frame["undefined"].any():
         found.append("In brackets, the share that is undefined.")

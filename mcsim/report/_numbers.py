@@ -44,14 +44,14 @@ def entries(
     widest = frame["mcse"].clip(lower=1 / frame["replications"])[is_rate].max()
     shared = max(supported_decimals(scale * widest), 0) if digits is None and widest > 0 else digits
     found = []
-    columns = ["statistic", "measure", "estimate", "mcse", "replications", "undefined"]
+    columns = ["measure", "estimate", "mcse", "replications", "undefined"]
     for row, rate in zip(frame[columns].itertuples(), is_rate, strict=True):
         if row.measure == "truth":
             entry = Entry(f"{row.estimate:.6g}", estimate=row.estimate)
         elif rate:
             entry = number_entry(scale * row.estimate, scale * row.mcse, shared)
-            is_difference = " - " in row.statistic and row.estimate == 0
-            if row.mcse == 0 and row.estimate in (0, 1) and not is_difference:
+            # Two tests that never disagree have the same bound on their gap.
+            if row.mcse == 0 and row.estimate in (0, 1):
                 entry = entry._replace(bound=_bound(row.estimate, row.replications, scale, shared))
         else:
             entry = number_entry(row.estimate, row.mcse, digits)

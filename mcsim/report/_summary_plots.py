@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from mcsim._errors import ConfigError
 from mcsim.measures._registry import rate_names
 from mcsim.report._canvas import Canvas, canvas, check_panels, for_plot
-from mcsim.report._label import Label, phrase
+from mcsim.report._label import Label
 from mcsim.report._names import Names
 from mcsim.report._notes import caption
 from mcsim.report._select import check_names, dimensions, label, varying
@@ -100,9 +102,7 @@ def power(
     is_rate = measure in (*rate_names(), "acceptance")
     is_curve = frame[x].dtype.kind in "if"
     across = "Value" if (measure, x) == ("frequency", "level") else names.parameter(x)
-    up = phrase(
-        names.value("measure", measure), ", with 95% bands" if is_curve else ", with 95% bars"
-    )
+    up = names.value("measure", measure)
     titles = [text for text, _ in panels]
     with canvas(_heading(frame, setting), titles, across, up, is_rate, setting.ax) as sheet:
         for panel, (_, rows) in zip(sheet.panels, panels, strict=True):
@@ -114,6 +114,9 @@ def power(
                 _points(sheet, panel, groups, x, names)
         for panel, (_, rows) in zip(sheet.panels, panels, strict=True):
             _reference(sheet, panel, rows)
+        band = Patch(color="0.85", lw=0)
+        bar = Line2D([], [], color="0.3", linestyle="", marker="|", markersize=9)
+        sheet.legend["95% interval"] = band if is_curve else bar
     return sheet.figure
 
 
