@@ -15,7 +15,7 @@ from mcsim.catalogue._binding import LEVEL
 from mcsim.catalogue._nulls import USUAL_LEVELS
 from mcsim.catalogue._parameters import check_keys, read_parameters, within
 from mcsim.catalogue._surface import FILE_NAME, LEAST_MISFIT_P, Surface
-from mcsim.store._publish import publish
+from mcsim.store._outputs import replace_keeping
 from mcsim.study._cell import Output
 from mcsim.study._code import import_code
 from mcsim.study._config import Config, load_config
@@ -197,7 +197,7 @@ def tabulate(tabulation: Tabulation, folder: Path | None) -> list[Surface]:
             raise RunError(f"{label} is undefined too often for a surface. Try other sizes.")
     if folder is not None:
         for surface in surfaces:
-            publish(folder, {file_name(surface): surface._to_bytes()})
+            replace_keeping(folder / file_name(surface), surface._to_bytes())
     return surfaces
 
 
