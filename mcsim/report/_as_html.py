@@ -14,10 +14,9 @@ table.mcsim caption { caption-side: top; text-align: left; font-weight: 600; pad
 table.mcsim thead { border-top: 2px solid; border-bottom: 1px solid; }
 table.mcsim tbody { border-bottom: 2px solid; }
 table.mcsim th, table.mcsim td { padding: .15em .6em; font-weight: 400; text-align: right; }
-table.mcsim thead th { vertical-align: bottom; }
+table.mcsim thead th { vertical-align: bottom; text-align: center; }
 table.mcsim tbody th, table.mcsim tbody td { white-space: nowrap; }
 table.mcsim th.text { text-align: left; }
-table.mcsim th.spans { text-align: center; }
 table.mcsim th.spans div { border-bottom: 1px solid; }
 table.mcsim tr.group > * { padding-top: .7em; }
 table.mcsim .remarks { display: inline-block; text-align: left; }

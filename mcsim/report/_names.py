@@ -11,10 +11,17 @@ from mcsim.report._label import GREEK, Formula, Label, Part, join, letter, phras
 from mcsim.report._select import label
 
 _WORDS = {
-    "statistic": "Statistic", "measure": "Measure", "level": "Level", "label": "Case",
-    "process": "Process", "innovations": "Innovations", "estimate": "Estimate",
-    "break_at": "break date", "break_sd": "SD after the break",
-    "critical_values": "critical values", "truth": "true value",
+    "statistic": "Statistic",
+    "measure": "Measure",
+    "level": "Level",
+    "label": "Case",
+    "process": "Process",
+    "innovations": "Innovations",
+    "estimate": "Estimate",
+    "break_at": "break date",
+    "break_sd": "SD after the break",
+    "critical_values": "critical values",
+    "truth": "true value",
 }
 #: Measures that only tables and figures make up.
 _DERIVED = {"truth": "True value", "acceptance": "Acceptance rate"}

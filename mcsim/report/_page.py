@@ -1,6 +1,7 @@
 """One self-contained HTML page."""
 
 import base64
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import resources
@@ -22,9 +23,14 @@ class Section:
     listing: str = ""
 
 
+def _prose(text: str) -> str:
+    """Messages set names off in backticks."""
+    return re.sub(r"`([^`]+)`", r"<code>\1</code>", for_html(text))
+
+
 def render_page(title: str, sections: Sequence[Section]) -> bytes:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
-    environment.filters |= {"typeset": for_html, "visible": visible}
+    environment.filters |= {"typeset": for_html, "visible": visible, "prose": _prose}
     template = resources.files(__package__).joinpath("page.html.jinja").read_text("utf-8")
     return environment.from_string(template).render(title=title, sections=sections).encode()
