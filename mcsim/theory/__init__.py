@@ -1,4 +1,4 @@
-"""Closed forms: limits, variances, efficiencies and local power. See docs/catalogue.md."""
+"""Closed forms: limits, variances, efficiencies and local power."""
 
 from mcsim.theory._ar1_ar1 import ar1_ar1_covariance, ar1_ar1_limits
 from mcsim.theory._dar import dar_boundary, dar_exponent, dar_region

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import scipy
@@ -19,15 +19,15 @@ _LONGEST = 10**6
 class _Pair(NamedTuple):
     """Functions of a rank in (0, 1): one for the later observation, one for the earlier."""
 
-    later: Callable[[Any], Any]
-    earlier: Callable[[Any], Any]
+    later: Callable[[np.ndarray], np.ndarray]
+    earlier: Callable[[np.ndarray], np.ndarray]
 
 
-def _normal_quantile(u: Any) -> Any:
+def _normal_quantile(u: np.ndarray) -> np.ndarray:
     return scipy.special.ndtri(u)
 
 
-def _centred(u: Any) -> Any:
+def _centred(u: np.ndarray) -> np.ndarray:
     return 2 * u - 1
 
 
@@ -65,7 +65,30 @@ def _efficacy(scores: str, density: str) -> float:
 
 
 def rank_efficiency(test: str, density: Density, rho0: float = 0.0) -> float:
-    """Table 1: a test of the AR(1) coefficient against the best one for the noise."""
+    """A test's asymptotic efficiency for an AR(1) coefficient, against the best test for the noise.
+
+    This is Table 1 of Hallin and Puri (1988). A test with efficiency 0.8 needs 1 / 0.8 times the
+    observations for the same power.
+
+    Parameters
+    ----------
+    test : str
+        "van_der_waerden", "wilcoxon", "laplace", "spearman", "bartels", "dufour_king" or
+        "first_autocorrelation".
+    density : {"normal", "logistic", "laplace"}
+        That of the noise.
+    rho0 : float
+        The coefficient under the null. It matters only to the tests that use a single lag.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> round(mcsim.theory.rank_efficiency("spearman", "normal"), 3)
+    0.912
+    """
     operators([rho0], [])
     share = 1 - rho0**2 if test in _FIRST_LAG_ONLY else 1.0
     efficacy = _efficacy(_FIRST_LAG_ONLY.get(test, test), density)
@@ -86,8 +109,32 @@ def local_power(
 ) -> float:
     """The limiting power against ar0 + gamma / sqrt(n) and ma0 + delta / sqrt(n).
 
-    It is that of the quadratic test with `extra` unweighted lags (by default as few as this
-    alternative needs) or, with `linear`, of the one-sided test made for this alternative.
+    The tests are those of Hallin and Puri (1988).
+
+    Parameters
+    ----------
+    ar0, ma0 : list of float
+        The ARMA coefficients under the null.
+    gamma, delta : list of float
+        The direction and distance of the alternative.
+    scores : {"van_der_waerden", "wilcoxon", "laplace", "spearman", "dufour_king"}
+        The test's scores. The last stands for ordinary autocorrelations.
+    density : {"normal", "logistic", "laplace"}
+        That of the noise.
+    extra : int, optional
+        The quadratic test's unweighted lags. By default it has as few as this alternative needs.
+    linear : bool
+        Whether to take the one-sided test made for this alternative, and not the quadratic one.
+    level : float
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> round(mcsim.theory.local_power(gamma=[2.0]), 3)
+    0.516
     """
     needed = max(len(gamma) - len(ar0), len(delta) - len(ma0), 0)
     extra = needed if extra is None else extra
@@ -103,7 +150,24 @@ def local_power(
 def rank_weights(ar0: Sequence[float], ma0: Sequence[float], extra: int) -> np.ndarray:
     """The matrix of the weighted part as a form in the sums of root^i r_i over lags i > `extra`.
 
-    This is the form of Example 4.4. It needs distinct roots, which come in the order ar0's, ma0's.
+    This is the form of Example 4.4 in Hallin and Puri (1988).
+
+    Parameters
+    ----------
+    ar0, ma0 : list of float
+        The ARMA coefficients under the null. Their roots must be distinct.
+    extra : int
+        The number of unweighted lags.
+
+    Returns
+    -------
+    array
+        A row and a column for each root, those of `ar0` first.
+
+    Examples
+    --------
+    >>> mcsim.theory.rank_weights([0.5], [], 0)
+    array([[3.]])
     """
     roots = np.concatenate([np.roots(operator) for operator in operators(ar0, ma0)])
     gaps = np.abs(np.subtract.outer(roots, roots)) + np.eye(len(roots))

@@ -21,7 +21,7 @@ def _shortest(columns: int, lags: int | Criterion, max_lags: int | None) -> int:
 
 
 @mcsim.statistic(
-    display="Engle-Granger",
+    display="Engle–Granger",
     tail="left",
     extras=["lags"],
     columns="several",

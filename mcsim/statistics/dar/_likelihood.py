@@ -24,7 +24,10 @@ _LAST_STEP = 1e-4
 
 
 def _profile(y: Block, point: Lanes, guess: Lanes) -> tuple[Lanes, Lanes]:
-    """The objective at ln r = `point`, and phi there. `guess` is a nearby phi, for accuracy."""
+    """The objective at ln r = `point`, and phi there. `guess` is a nearby phi, for accuracy.
+
+    With w = 1 / (1 + r x^2) and e = y - phi x, it is m ln(sum w e^2) + sum ln(1 + r x^2).
+    """
     ratio = exp(point)
     levels = cross = errors = doublings = 0.0
     product = 1.0
@@ -46,7 +49,11 @@ def _profile(y: Block, point: Lanes, guess: Lanes) -> tuple[Lanes, Lanes]:
 
 
 def _slopes(y: Block, point: Lanes, guess: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """The objective's first two derivatives in ln r, and phi."""
+    """The objective's first two derivatives in ln r, and phi.
+
+    With s = sum w^2 e^2 / sum w e^2, the first is m s - sum w. The second differentiates that once
+    more, with dw = w^2 - w, and allows for the change in phi.
+    """
     ratio, count = exp(point), len(y) - 1
     levels = cross = errors = levels2 = cross2 = errors2 = errors3 = weights = weights2 = 0.0
     for t in range(1, len(y)):
@@ -79,6 +86,7 @@ def _grid_point(index: Lanes, low: Lanes, high: Lanes) -> Lanes:
 
 
 def _minimise(y: Block, low: Lanes, high: Lanes, phi: Lanes) -> tuple[Lanes, Lanes]:
+    """The best ln r, and phi there. A Newton step that would leave the bracket halves it."""
     zero = low * 0.0
     best, best_index, best_phi = zero + math.inf, zero, phi
     for index in range(_GRID + 2):
@@ -105,6 +113,12 @@ def _minimise(y: Block, low: Lanes, high: Lanes, phi: Lanes) -> tuple[Lanes, Lan
 
 
 def _dar_fit(y: Block, out: Block) -> None:
+    """The estimates, and their variances by (2.2), with h = omega + alpha y^2:
+
+    Var(phi) = 1 / sum (y^2 / h)
+    Var(omega, alpha) = kappa (sum z z' / h^2)^-1, where z = (1, y^2)
+    kappa = mean((y_t - phi y_(t-1))^4 / h_(t-1)^2) - 1
+    """
     count = len(y) - 1
     smallest, largest, levels, cross = math.inf, 0.0, 0.0, 0.0
     for t in range(count):
@@ -153,7 +167,11 @@ _DIGAMMA_OF_HALF = -1.9635100260214235
 
 
 def normal_exponent(phi: Lanes, alpha: Lanes) -> Lanes:
-    """E ln|phi + eta sqrt(alpha)| for normal eta: a noncentral chi-square's mean logarithm."""
+    """E ln|phi + eta sqrt(alpha)| for normal eta: a noncentral chi-square's mean logarithm.
+
+    It is ln sqrt(2 alpha) + E digamma(K + 1/2) / 2, where K is Poisson with mean phi^2 / (2 alpha).
+    Where that mean is large, it is ln|phi| less a series in alpha / phi^2.
+    """
     ratio = phi * phi / alpha
     poisson, digamma, total = exp(-0.5 * ratio), _DIGAMMA_OF_HALF, 0.0
     for k in range(_SERIES_TERMS):

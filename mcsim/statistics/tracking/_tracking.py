@@ -3,12 +3,12 @@
 control[t] is U_t, which acts on y[t + 1].
 """
 
+import inspect
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
-from mcsim.catalogue._decorators import define
+from mcsim.catalogue._define import Facts, define
 from mcsim.catalogue._definition import Step
 from mcsim.catalogue._nulls import chi_square
 from mcsim.catalogue._parameters import Correlation, Count, NonNegative, Order, Positive
@@ -62,7 +62,12 @@ def _tracking_fit(
     learning: Count = 0,
     ridge: NonNegative = 0.0,
 ) -> None:
-    # From the plant's rest state, and with a ridge of 1, this is where the recursion (2.7) ends.
+    """Least squares, and the moments of the residuals e_t = X_t - U_(t-1) - sum theta_i X_(t-i).
+
+    b = (sum Phi Phi' + ridge I)^-1 sum Phi_(t-1) (X_t - U_(t-1)), with Phi_t = (X_t, ..., X_(t-p),
+    U_(t-1)). Then rho = -b_last, and theta_i = b_i + rho theta_(i-1) from theta_0 = -1. From the
+    plant's rest state, and with a ridge of 1, b is where the recursion (2.7) ends.
+    """
     size, status = order + 3, 0.0
     sums, solution = _normal_equations(y, control, order, ridge), zeros(y, order + 3)
     for i in range(size):
@@ -102,7 +107,7 @@ def _tracking_fit(
     out[_RHO_VARIANCE] = sums[-1] / (len(y) - order - 1) / sums[(size - 2) * (size + 1)]
 
 
-_SHARED: dict[str, Any] = {
+_SHARED: Facts = {
     "uses": {"fit": Step(_tracking_fit, lambda order: _THETA + order)},
     "channels": ("control",),
     "needs": ("control",),
@@ -120,26 +125,93 @@ def _tracking_dw(
     nu: Positive,
     rho0: Correlation = 0.0,
 ) -> Lanes:
+    """n (D - 2 (1 - rho0))^2 / (4 tau^2), with the output's mean square less nu^2 for sigma^2."""
     rho = fit[_SLOPE] * 0.0 + rho0 if at_null else fit[_SLOPE]
     variance = tracking_variance(rho, order, nu, fit[_MEAN_SQUARE] - nu * nu)
     value = (len(y) - 1 - order - learning) * (fit[_D] - 2.0 * (1.0 - rho0)) ** 2 / (4.0 * variance)
     return unless(fit[_STATUS], if_positive(variance, value))
 
 
-for _name, _at_null, _text in (
-    ("tracking_dw", False, "Durbin-Watson test (3.13) of rho = rho0, with tau^2 at the estimate."),
-    ("tracking_dw_null", True, "Durbin-Watson test (3.15) of rho = rho0, with tau^2 at rho0."),
-):
+def tracking_test(y: Block, control: Block, order: int, learning: int, nu: float) -> Lanes:
+    """The statistic (3.13) of rho = 0, for a process whose control depends on it."""
+    fit = zeros(y, _THETA + order)
+    _tracking_fit(y, fit, control, order, learning, 1.0)
+    return _tracking_dw(y, fit, order, learning, False, nu, 0.0)
+
+
+def _null_process(order: int, nu: float, learning: int, rho0: float) -> dict[str, object]:
+    """The control cancels the plant, whose coefficients matter only while it learns them."""
+    theta = [0.0] * order
+    return {"name": "arx_tracking", "theta": theta, "rho": rho0, "nu": nu, "learning": learning}
+
+
+_TEST_DOCSTRING = r"""Durbin-Watson test {equation} of rho = rho0, with tau^2 at {place}.
+
+    The plant is an ARX(p, 1) under excited adaptive tracking, whose noise is an AR(1) with the
+    root $\rho$. With D the Durbin-Watson ratio of its n residuals,
+
+    $$T = n (D - 2 (1 - \rho_0))^2 / (4 \hat\tau^2),$$
+
+    where $\hat\tau^2$ is `mcsim.theory.tracking_variance` at {place}. The null hypothesis is
+    $\rho = \rho_0$, and the alternative is any other root. T is compared with a chi-square with
+    one degree of freedom.
+
+    Parameters
+    ----------
+    y : array of shape (n,)
+        The plant's output.
+    control : array of shape (n,)
+        Its value at t acts on the output at t + 1.
+    nu : float
+        The standard deviation of the excitation that the control includes.
+    rho0 : float
+        The root under the null.
+    order : int
+        p, the plant's number of lags.
+    learning : int
+        The first steps, which serve to estimate the plant but are left out of the residuals.
+    ridge : float
+        The weight of the identity matrix in (2.8). A simulation takes 1 from its process.
+
+    References
+    ----------
+    Bercu, B., Portier, B. and Vazquez, V. (2014). A Durbin-Watson serial correlation test for ARX
+    processes via excited adaptive tracking. HAL preprint hal-01023598.
+
+    Examples
+    --------
+    >>> control, noise = np.random.default_rng(1).standard_normal((2, 300))
+    >>> y = noise + np.r_[0, control[:-1]]
+    >>> bool(mcsim.stats.{name}(y, control=control, nu=1, rho0=0.6).pvalue < 0.01)
+    True
+    """
+
+
+def _define_test(name: str, display: str, equation: str, at_null: bool) -> None:
+    place = "rho0" if at_null else "the estimate"
     define(
         "statistic",
-        _name,
-        description=_text,
-        fixed={"at_null": _at_null},
+        name,
+        display=display,
+        description=inspect.cleandoc(
+            _TEST_DOCSTRING.format(name=name, equation=equation, place=place)
+        ),
+        fixed={"at_null": at_null},
         tail="right",
         null=lambda: chi_square(1),
+        null_process=_null_process,
         hypotheses=lambda rho0: (f"the plant's noise has rho = {rho0:g}", "it has another rho"),
+        assumptions=[
+            "The control tracks a reference that dies out, and adds an excitation with SD nu.",
+            "The chi-square is the limit in large samples. A simulated null takes normal "
+            "innovations with SD 1.",
+        ],
         **_SHARED,
     )(_tracking_dw)
+
+
+_define_test("tracking_dw", "Tracking DW", "(3.13)", at_null=False)
+_define_test("tracking_dw_null", "Tracking DW, variance at the null", "(3.15)", at_null=True)
 
 
 def _outputs(order: int) -> tuple[str, ...]:
@@ -159,6 +231,7 @@ def _residuals(
 
 @define(
     "statistic",
+    display="Tracking least squares",
     outputs=_outputs,
     truth={"rho_residual": "rho", "d": lambda rho: 2 - 2 * rho},
     residuals=_residuals,
@@ -166,7 +239,40 @@ def _residuals(
     **_SHARED,
 )
 def tracking_ls(y: Block, fit: Block, order: int, learning: int, nu: Positive) -> Block:
-    """theta and rho from the ARX(p + 1, 2) regression, then rho (3.3) and D from the residuals."""
+    r"""theta and rho from the ARX(p + 1, 2) regression, then rho (3.3) and D from the residuals.
+
+    The regression is that of $X_t - U_{t-1}$ on $X_{t-1}, \dots, X_{t-p-1}$ and $U_{t-2}$. `rho` is
+    minus its last coefficient, and `theta1`, `theta2`, ... follow from the others by (2.11).
+    `rho_residual` is the slope of each residual on the one before, and `d` is their Durbin-Watson
+    ratio, which tends to $2 (1 - \rho)$.
+
+    Parameters
+    ----------
+    y : array of shape (n,)
+        The plant's output.
+    control : array of shape (n,)
+        Its value at t acts on the output at t + 1.
+    nu : float
+        The standard deviation of the excitation that the control includes.
+    order : int
+        p, the plant's number of lags.
+    learning : int
+        The first steps, which serve to estimate the plant but are left out of the residuals.
+    ridge : float
+        The weight of the identity matrix in (2.8). A simulation takes 1 from its process.
+
+    References
+    ----------
+    Bercu, B., Portier, B. and Vazquez, V. (2014). A Durbin-Watson serial correlation test for ARX
+    processes via excited adaptive tracking. HAL preprint hal-01023598.
+
+    Examples
+    --------
+    >>> control, noise = np.random.default_rng(1).standard_normal((2, 300))
+    >>> y = noise + np.r_[0, control[:-1]]
+    >>> list(mcsim.stats.tracking_ls(y, control=control, nu=1).params.index)
+    ['rho', 'rho_residual', 'd', 'theta1']
+    """
     variance = tracking_variance(fit[_SLOPE], order, nu, fit[_MEAN_SQUARE] - nu * nu)
     error, values = sqrt(variance / (len(y) - 1 - order - learning)), zeros(y, 6 + order)
     values[0], values[1] = fit[_RHO], sqrt(fit[_RHO_VARIANCE])

@@ -17,7 +17,7 @@ _AROUND = {"n": "zero", "c": "a constant", "ct": "a linear trend"}
 
 
 @mcsim.statistic(
-    display="Phillips-Perron",
+    display="Phillips–Perron",
     tail="left",
     extras=["lags"],
     null_process="random_walk",
