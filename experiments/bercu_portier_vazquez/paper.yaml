@@ -1,4 +1,7 @@
 title: Bercu, Portier and Vazquez (2014)
+reference: >-
+  Bercu, B., Portier, B. and Vazquez, V. (2014). A Durbin-Watson serial correlation test for ARX
+  processes via excited adaptive tracking. HAL preprint hal-01023598.
 tables:
   - {name: "1", title: "Table 1. Size in model (4.1)", study: bercu_portier_vazquez/table1,
      rows: [nu, statistic], columns: [n]}

@@ -1,4 +1,8 @@
 title: Bercu and Proïa (2013)
+reference: >-
+  Bercu, B. and Proïa, F. (2013). A sharp analysis on the asymptotic behavior of the Durbin-Watson
+  statistic for the first-order autoregressive process. ESAIM: Probability and Statistics 17,
+  500-530.
 tables:
   - {name: "5.1", title: "Table 5.1. Rejection of rho = 0 at n = 30", study: bercu_proia/table5_1,
      rows: [statistic], columns: [rho]}
@@ -19,3 +23,9 @@ explanations:
     cells: {table: "5.1", statistic: ljung_box, rho: "0.9"}
     at: {statistic: box_pierce}
     contradiction: other - printed
+  - name: variance_by_identity
+    text: >-
+      Durbin's h takes n Var(theta) from the formula 1 - theta^2 + X_n^2 / S_(n-1) of section 5,
+      which is exact only for a series that starts at zero.
+    cells: {statistic: durbin_h}
+    study: bercu_proia/durbin_h_identity

@@ -1,4 +1,8 @@
 title: Dufour and Torrès (2000)
+reference: >-
+  Dufour, J.-M. and Torrès, O. (2000). Markovian processes, two-sided autoregressions and
+  finite-sample inference for stationary and nonstationary autoregressive processes. Journal of
+  Econometrics 99, 255-289.
 figures:
   - {name: figure1, title: "Figure 1. Induced and subsample tests of lambda = 0",
      study: dufour_torres/figure1, where: {statistic: &tests [two_sided, two_sided.f1, two_sided.f2]}}

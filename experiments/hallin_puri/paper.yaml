@@ -1,4 +1,7 @@
 title: Hallin and Puri (1988)
+reference: >-
+  Hallin, M. and Puri, M. L. (1988). Optimal rank-based procedures for time series analysis: testing
+  an ARMA model against other ARMA models. Annals of Statistics 16, 402-432.
 tables:
   - {name: "1", title: "Table 1. Asymptotic relative efficiency at rho0 = 0",
      rows: [density], columns: [statistic]}

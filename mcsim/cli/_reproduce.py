@@ -10,7 +10,11 @@ from mcsim.papers._reproduce import reproduce_in
 
 def reproduce_flags(parser: ArgumentParser) -> None:
     parser.epilog = "example: mcsim reproduce ling"
-    add_overrides(parser, "default: all", metavar="PAPER | key=value")
+    add_overrides(
+        parser,
+        "default: the five papers; `classics` checks the classical tests' critical values",
+        metavar="PAPER | key=value",
+    )
 
 
 def reproduce_command(arguments: Namespace) -> None:

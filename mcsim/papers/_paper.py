@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
 from mcsim._errors import ConfigError, suggest
 from mcsim._files import shipped
 from mcsim.study._yaml import read_yaml
+
+#: A row of printed.csv, with each of its parameters as a column too.
+Cell = Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class PaperFigure:
     title: str
     #: None where the figure is a closed form.
     study: str | None = None
-    where: Mapping[str, Any] = field(default_factory=dict)
+    where: Mapping[str, object] = field(default_factory=dict)
     x: str | None = None
     #: Shows one less the rate.
     acceptance: bool = False
@@ -39,11 +41,11 @@ class Explanation:
 
     name: str
     text: str
-    #: Selects the printed cells that it is about.
-    cells: Mapping[str, Any]
+    #: Selects every printed cell that would change if it were true, also those that agree.
+    cells: Mapping[str, object]
     #: A shipped study that meets the printed value, with `at` in place of the cell's own values.
     study: str | None = None
-    at: Mapping[str, Any] = field(default_factory=dict)
+    at: Mapping[str, str] = field(default_factory=dict)
     #: An expression in `ours` that gives the printed value.
     slip: str | None = None
     #: An expression that the paper's own formulas keep at or under 0, but that is above it. It
@@ -60,20 +62,31 @@ class Paper:
     tables: Sequence[PaperTable]
     figures: Sequence[PaperFigure]
     explanations: Sequence[Explanation]
+    #: Where it was published, or where its values come from.
+    reference: str
+    #: Whether a reproduction that names no paper includes it.
+    default: bool
 
     @property
     def studies(self) -> list[str]:
-        named = (each.study for each in (*self.tables, *self.figures, *self.explanations))  # type: ignore[attr-defined]
+        named = [table.study for table in self.tables]
+        named += [figure.study for figure in self.figures]
+        named += [explanation.study for explanation in self.explanations]
         return list(dict.fromkeys(filter(None, named)))
 
 
-def paper_names() -> list[str]:
+def _all_names() -> list[str]:
     return sorted(file.parent.name for file in shipped("experiments").glob("*/paper.yaml"))
 
 
+def paper_names(extras: bool = False) -> list[str]:
+    """The papers of the default reproduction and, with `extras`, those that must be named."""
+    return [name for name in _all_names() if extras or read_paper(name).default]
+
+
 def read_paper(name: str) -> Paper:
-    if name not in paper_names():
-        raise ConfigError(f"There is no paper {name!r}. {suggest(name, paper_names())}")
+    if name not in _all_names():
+        raise ConfigError(f"There is no paper {name!r}. {suggest(name, _all_names())}")
     folder = shipped("experiments") / name
     about = read_yaml(folder / "paper.yaml")
     printed = pd.DataFrame()
@@ -90,4 +103,6 @@ def read_paper(name: str) -> Paper:
         [PaperTable(**each) for each in about.get("tables", [])],
         [PaperFigure(**each) for each in about.get("figures", [])],
         [Explanation(**each) for each in about.get("explanations", [])],
+        about["reference"],
+        about.get("default", True),
     )

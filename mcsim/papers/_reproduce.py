@@ -1,19 +1,21 @@
 """Runs the papers' studies and writes the comparison and its report."""
 
-import textwrap
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from mcsim._errors import ConfigError, suggest
+from mcsim._messages import terminal_width, wrap
 from mcsim._run import run_study
-from mcsim.papers import _exhibits
-from mcsim.papers._compare import CLOSED_FORM_TOLERANCE, Z_LIMIT, Summaries, compare
+from mcsim.papers import _account, _exhibits
+from mcsim.papers._compare import Studies, compare
 from mcsim.papers._paper import Paper, paper_names, read_paper
+from mcsim.report import _canvas
 from mcsim.report._page import Section, render_page
+from mcsim.report._result import Result
 from mcsim.store import _folder, _format
 from mcsim.store._publish import publish
 from mcsim.study._config import load_config
@@ -23,104 +25,142 @@ from mcsim.study._study import read_study
 _KEYS = ("replications", "seed", "target_mcse", "common_random_numbers", *RUN_KEYS)
 _COLUMNS = [
     *("cell", "printed", "estimate", "mcse", "z", "verdict", "evidence", "paper", "table"),
-    *("replications", "undefined", "paper_replications"),
+    *("replications", "undefined", "paper_replications", "method", "runs_median"),
 ]
-_METHOD = (
-    "z is the gap between the printed value and ours, less half the last printed digit, over the "
-    f"standard error of both runs together. A cell agrees where |z| is at most {Z_LIMIT:g}, and a "
-    f"closed form within {CLOSED_FORM_TOLERANCE}. A cell that does not is explained (*, yellow) "
-    "only where another shipped study meets the printed value or the paper contradicts itself; "
-    "otherwise it differs (!, red). Printed values are in italics."
-)
+_PAGE = "report.html"
+_WIDEST_TEXT = 100
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Reproduction:
-    """Printing it shows each table beside the printed values."""
+    """What `reproduce` gives back. Printing it shows each table beside the printed values.
 
-    #: A row for each printed cell: the frame in comparison.parquet.
+    Attributes
+    ----------
+    comparison : pandas.DataFrame
+        A row for each printed cell, with our estimate, z and the verdict. It is the frame in
+        comparison.parquet.
+    output : pathlib.Path or None
+        The folder with the report, where one was written.
+    """
+
     comparison: pd.DataFrame
     output: Path | None
     _sections: Sequence[Section]
+    #: Each paper's title by its name.
+    _titles: Mapping[str, str]
 
     def __repr__(self) -> str:
-        blocks = []
+        width, blocks = min(terminal_width(), _WIDEST_TEXT), []
         for section in self._sections:
-            paragraphs = [
-                textwrap.fill(each, 100, subsequent_indent="  ") for each in section.paragraphs
-            ]
-            blocks += [f"== {section.heading} ==", *map(str, section.tables), "\n".join(paragraphs)]
-        ending = [_exhibits.chance(self.comparison), _exhibits.counts(self.comparison)]
-        return "\n\n".join([*blocks, "\n".join(ending)])
+            paragraphs = "\n".join(wrap(each, width, "  ") for each in section.paragraphs)
+            blocks += [f"== {section.heading} ==", *map(str, section.tables), paragraphs]
+        by_paper = _account.counts_by_paper(self.comparison, self._titles)
+        ending = [_account.chance(self.comparison)]
+        if self.output:
+            ending.append(f"The report: {_shortest(self.output / _PAGE)}")
+        ending.append(_account.counts(self.comparison))  # Scripts read the last line.
+        return "\n\n".join([*blocks, "== Verdicts ==", by_paper.to_string(), "\n".join(ending)])
 
 
-def reproduce(*papers_and_overrides: str, **keys: Any) -> Reproduction:
-    """Reproduces the named papers, by default all. Without `output` nothing is written."""
+def _shortest(path: Path) -> Path:
+    here = Path.cwd()
+    return path.relative_to(here) if path.is_relative_to(here) else path
+
+
+def reproduce(*papers_and_overrides: str, **keys: int | float | str | os.PathLike) -> Reproduction:
+    """Runs the papers' studies, and compares the results with the printed tables.
+
+    Parameters
+    ----------
+    *papers_and_overrides : str
+        Any of "ling", "bercu_proia", "bercu_portier_vazquez", "hallin_puri" and "dufour_torres",
+        by default all five. "classics" compares the classical tests' critical values with published
+        ones, and runs only when it is named. A word such as "seed=2" sets a key.
+    **keys
+        `replications`, `seed`, `target_mcse`, `common_random_numbers`, and the keys that say how to
+        run, such as `n_jobs`. With `output`, the results and a report are written to that folder.
+
+    Returns
+    -------
+    Reproduction
+
+    Examples
+    --------
+    >>> found = mcsim.reproduce("bercu_portier_vazquez", replications=100, progress=False)
+    >>> len(found.comparison)
+    264
+    """
     return reproduce_in(None, papers_and_overrides, keys)
 
 
-def reproduce_in(default: Path | None, words: Sequence[str], keys: dict[str, Any]) -> Reproduction:
+def reproduce_in(
+    default: Path | None, words: Sequence[str], given: Mapping[str, object]
+) -> Reproduction:
     names = dict.fromkeys(word for word in words if "=" not in word)
     papers = [read_paper(name) for name in names or paper_names()]
-    keys = load_config({}, [word for word in words if "=" in word], **keys).keys
-    for key in keys.keys() - {*_KEYS}:
+    keys = load_config({}, [word for word in words if "=" in word], **given).keys
+    refused = [key for key in keys if key not in _KEYS]
+    if refused:
         raise ConfigError(
-            f"{key} cannot be set for a reproduction; `mcsim run` can change a study. "
-            + suggest(key, _KEYS)
+            f"{refused[0]} cannot be set for a reproduction; `mcsim run` can change a study. "
+            + suggest(refused[0], _KEYS)
         )
     chosen = read_settings(keys).output
     root = chosen or default
     studies = {
         name: read_study(load_config(name, **keys)) for paper in papers for name in paper.studies
     }
-    summaries = {}
+    results = {}
     for name, study in studies.items():
         folder = root and (root / name if chosen else _folder.free_folder(root / name, study))
-        summaries[name] = run_study(study, folder).summary
-    found = Summaries(summaries)
-    comparisons = {paper: compare(paper, found) for paper in papers if paper.tables}
+        results[name] = run_study(study, folder)
+    judged = Studies(results)
+    comparisons = {paper: compare(paper, judged) for paper in papers if paper.tables}
     frames = [frame[_COLUMNS] for frame in comparisons.values()] or [pd.DataFrame(columns=_COLUMNS)]
     comparison = pd.concat(frames, ignore_index=True).astype(
         {"printed": float, "evidence": "string"}
     )
-    sections = [_section(p, comparisons.get(p), summaries if root else None) for p in papers]
+    figures = {paper: _figures(paper, results) if root else {} for paper in papers}
+    sections = [
+        _section(paper, comparisons.get(paper), results, figures[paper]) for paper in papers
+    ]
     if root:
-        _write(
-            root, comparison, papers, sections, {k: v for k, v in keys.items() if k not in RUN_KEYS}
+        files = {name: content for each in figures.values() for name, content in each.items()}
+        about = _format.stamped(
+            config={key: value for key, value in keys.items() if key not in RUN_KEYS},
+            versions=_format.versions(),
         )
-    return Reproduction(comparison, root, sections)
+        files["comparison.parquet"] = _format.parquet_bytes(comparison, about)
+        publish(root, files | {_PAGE: _page(comparison, sections)})
+    return Reproduction(comparison, root, sections, {paper.name: paper.title for paper in papers})
+
+
+def _figures(paper: Paper, results: Mapping[str, Result]) -> dict[str, bytes]:
+    found: dict[str, bytes] = {}
+    for figure in paper.figures:
+        drawn = _exhibits.paper_figure(figure, results)
+        found |= _canvas.files(f"{paper.name}/{figure.name}", drawn)
+    return found
 
 
 def _section(
-    paper: Paper, comparison: pd.DataFrame | None, summaries: Mapping[str, pd.DataFrame] | None
+    paper: Paper,
+    comparison: pd.DataFrame | None,
+    results: Mapping[str, Result],
+    files: Mapping[str, bytes],
 ) -> Section:
-    figures = {
-        f.title: _exhibits.paper_figure(f, summaries)
-        for f in paper.figures
-        if summaries is not None
-    }
+    figures = {f.title: files[f"{paper.name}/{f.name}.png"] for f in paper.figures if files}
     if comparison is None:
-        return Section(
-            paper.title, ["The paper prints figures and no table of rates."], [], figures
-        )
-    tables = [_exhibits.paper_table(table, comparison) for table in paper.tables]
-    paragraphs = [*_exhibits.account(paper, comparison), f"{_exhibits.counts(comparison)}."]
+        paragraphs = [paper.reference, "The paper prints figures and no table of rates."]
+        return Section(paper.title, paragraphs, [], figures)
+    tables = [_exhibits.paper_table(table, comparison, results) for table in paper.tables]
+    explanations = _account.account(paper, comparison)
+    paragraphs = [paper.reference, *explanations, f"{_account.counts(comparison)}."]
     return Section(paper.title, paragraphs, tables, figures)
 
 
-def _write(
-    root: Path, comparison: pd.DataFrame, papers: list[Paper], sections: list[Section], keys: dict
-) -> None:
-    about = _format.stamped(config=keys, versions=_format.versions())
-    counts = f"{_exhibits.counts(comparison)}. {_exhibits.chance(comparison)}"
-    page = render_page("Reproduction by mcsim", [Section("Verdicts", [counts, _METHOD]), *sections])
-    files = {
-        f"{paper.name}/{figure.name}.png": section.figures[figure.title]
-        for paper, section in zip(papers, sections, strict=True)
-        for figure in paper.figures
-    }
-    publish(
-        root,
-        files
-        | {"comparison.parquet": _format.parquet_bytes(comparison, about), "report.html": page},
-    )
+def _page(comparison: pd.DataFrame, sections: Sequence[Section]) -> bytes:
+    counts = f"{_account.counts(comparison)}. {_account.chance(comparison)}"
+    verdicts = Section("Verdicts", [counts, *_account.METHOD])
+    return render_page("Reproduction by mcsim", [verdicts, *sections])

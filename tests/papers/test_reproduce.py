@@ -1,10 +1,13 @@
+import re
+from pathlib import Path
+
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 from support import ROOT, cli, shared_file
 
 import mcsim
-from mcsim.papers._compare import Summaries, compare, z_score
+from mcsim.papers._compare import Studies, compare
 from mcsim.papers._paper import paper_names, read_paper
 
 COMMITTED = ROOT / "results" / "papers"
@@ -63,19 +66,28 @@ def test_dufour_and_torres_figures_match_a_plain_implementation(reproduced):
 
 def test_a_cell_is_explained_only_while_its_evidence_holds():
     paper = read_paper("bercu_portier_vazquez")
-    frames = {name: mcsim.load(COMMITTED / name).summary for name in paper.studies}
-    assert "explained" in set(compare(paper, Summaries(frames))["verdict"])
-    frames["bercu_portier_vazquez/table3_nu1"] = frames["bercu_portier_vazquez/table3"]
-    assert "explained" not in set(compare(paper, Summaries(frames))["verdict"])
+    results = {name: mcsim.load(COMMITTED / name) for name in paper.studies}
+    assert "explained" in set(compare(paper, Studies(results))["verdict"])
+    results["bercu_portier_vazquez/table3_nu1"] = results["bercu_portier_vazquez/table3"]
+    assert "explained" not in set(compare(paper, Studies(results))["verdict"])
 
 
-def test_z_allows_for_rounding_and_both_runs():
-    cell = {"printed": "6.19", "measure": "quantile", "replications": 1000}
-    ours = {"estimate": 6.0, "mcse": 0.01, "replications": 15_000}
-    assert z_score(cell, ours) == pytest.approx(-0.185 / 0.04)
-    assert z_score(cell, ours | {"estimate": 6.194}) == 0
-    certain = {"printed": "1.000", "measure": "rejection", "replications": 1000}
-    assert -3 < z_score(certain, ours | {"estimate": 0.998}) < 0
+def test_the_report_counts_what_each_variant_breaks(reproduced):
+    page = (reproduced[0] / "report.html").read_text("utf-8")
+    assert re.search(r"table2_stationary tries this\. It mends \d+ cells, and breaks \d", page)
+    comparison = reproduced[2].set_index("cell")
+    omega = comparison.loc["ling/2/dar_qmle.omega/sd/phi=1.2;alpha=1;n=200"]
+    assert (omega["method"], omega["verdict"]) == ("runs", "differs")
+
+
+def test_the_output_ends_with_a_table_that_fits_and_the_reports_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    out = cli("reproduce", "bercu_portier_vazquez", "replications=50", "output=here").out
+    lines = out.splitlines()
+    assert max(map(len, lines)) <= 80
+    assert re.match(r"Bercu, Portier and Vazquez \(2014\) +264 ", lines[-5])
+    assert lines[-2] == f"The report: {Path('here', 'report.html')}"
 
 
 def test_the_shipped_cells_are_those_given():

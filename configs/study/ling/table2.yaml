@@ -13,5 +13,6 @@ grid:
 statistics: [dar_qmle]
 # Near the edge of the stationary region omega's tails swamp its mean and SD: see its median and MAD.
 measures: [bias, sd, mean_se, median, mad]
-replications: 20_000
+# The printed moments of omega are judged among runs of 1,000, which takes many draws.
+replications: 100_000
 seed: 1
