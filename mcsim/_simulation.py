@@ -2,11 +2,14 @@
 
 import functools
 from collections.abc import Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 
+from mcsim._errors import StoreError
 from mcsim._messages import notice, warn
 from mcsim.engine._progress import progress_bar
+from mcsim.engine._reuse import check_stored
 from mcsim.engine._schedule import missing_spans, missing_tallies, null_totals
 from mcsim.engine._span import Finished, Span
 from mcsim.engine._workers import Workers
@@ -33,12 +36,17 @@ class Simulation:
         self._told: set[str] = set()
 
     def start(self, totals: Totals) -> None:
-        """Marks the folder as the study's, if it has the space."""
+        """Marks the folder as the study's, and checks what it holds before that is reused."""
         if self._folder is None:
             return
-        spans = spans_left(self._study, totals, self.store)
-        self._check_space(spans)
+        earlier = _folder.enrolled(self._folder)
+        if not self.store.keys():  # A run that is refused then leaves no mark.
+            self._check_space(spans_left(self._study, totals, self.store))
         _folder.enrol(self._folder, self._study)
+        wanted = missing_spans(_stored_totals(self._study, totals), Store())
+        check_stored(wanted, self.store, earlier)
+        self.store.tallies.discard(_unchecked(wanted, self.store))
+        spans = spans_left(self._study, totals, self.store)
         whole = _draws(spans_left(self._study, totals, Store()))
         if _draws(spans) < whole:
             notice(f"Reusing {whole - _draws(spans):,} of {whole:,} draws from {self._folder}")
@@ -55,11 +63,17 @@ class Simulation:
 
     def reach_nulls(self, totals: Totals) -> None:
         """Takes from the cache what it has of these cells, and leaves the rest there."""
-        wanted: dict[str, int] = {}
-        for span in missing_spans(totals, self.store):
-            wanted |= dict.fromkeys(span.statistics, span.first + span.count)
-        for key, total in wanted.items():
-            copy_draws(key, total, cached_null(key), self.store)
+        lacking = {
+            key: replace(span, statistics={key: statistic})
+            for span in missing_spans(totals, self.store)
+            for key, statistic in span.statistics.items()
+        }
+        wanted = {key: span.first + span.count for key, span in lacking.items()}
+        for key, span in lacking.items():
+            with suppress(OSError, StoreError):  # A cache at fault only costs time.
+                cache = cached_null(key)
+                check_stored([span], cache, lambda source, statistic: False)
+                copy_draws(key, wanted[key], cache, self.store)
         self._compute(missing_spans(totals, self.store))
         self.store.checkpoint()
         remember_nulls(wanted, self.store)
@@ -108,6 +122,18 @@ def spans_left(study: Study, totals: Totals, store: Store) -> list[Span]:
     if stored != totals:
         spans += missing_tallies(totals, store, functools.partial(quantities, study), _stand_in)
     return spans
+
+
+def _unchecked(wanted: Sequence[Span], store: Store) -> set[str]:
+    """A user's code may read a file that has changed, which only stored draws can show."""
+    own = {
+        key
+        for span in wanted
+        for key, statistic in span.statistics.items()
+        for bound in (span.source.law, span.source.process, statistic)
+        if not bound.definition.builtin
+    }
+    return own - store.keys()
 
 
 def _stand_in(quantity: Quantity) -> Recipe:

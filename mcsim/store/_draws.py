@@ -1,13 +1,15 @@
 """The draws behind a summary, found through its index without any of the study's code."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+import xxhash
 
 from mcsim._errors import ConfigError, StoreError
 from mcsim._files import write_atomically
@@ -23,6 +25,8 @@ from mcsim.study._study import Study
 
 #: Where the index tabulates each null distribution, for plots.
 PROBABILITIES = np.arange(1, 200) / 200
+#: A statistic's key, one of its rows, a number of replications and their checksum.
+Column = tuple[str, int, int, str]
 #: The ending of a column of draws.parquet, by the entry of the index that gives its row.
 _SUFFIXES = {
     "row": "",
@@ -123,20 +127,33 @@ class Draws:
     def is_summary(self) -> bool:
         return self.index.get("store") == "summary"
 
-    @property
-    def totals(self) -> dict[str, int]:
-        """How many replications the run has of each statistic in each cell, by key."""
-        found: dict[str, int] = {}
+    @cached_property
+    def _totals(self) -> dict[tuple[str, int], int]:
+        """The number of replications in each row of each statistic's draws."""
+        found: dict[tuple[str, int], int] = {}
         for cell in self.index["cells"]:
             for output in cell["outputs"].values():
-                found[output["key"]] = max(cell["replications"], found.get(output["key"], 0))
+                rows = (output.get(name) for name in _SUFFIXES)
+                for place in ((output["key"], row) for row in rows if row is not None):
+                    found[place] = max(cell["replications"], found.get(place, 0))
         return found
 
-    @property
-    def available(self) -> bool:
-        """Whether every draw can be read."""
-        lacking = (self.store.missing(key, total) for key, total in self.totals.items())
-        return not self.is_summary and not any(lacking)
+    def contents(self) -> list[Column]:
+        totals = self._totals.items()
+        return [(*place, total, self._checksum(*place, total)) for place, total in totals]
+
+    def hold(self, contents: Iterable[Column]) -> bool:
+        """Whether these draws begin with all of those that another run listed."""
+        return not self.is_summary and all(
+            total <= self._totals.get((key, row), 0) and self._checksum(key, row, total) == checksum
+            for key, row, total, checksum in contents
+        )
+
+    def _checksum(self, key: str, row: int, total: int) -> str:
+        checksum = xxhash.xxh3_64()
+        for chunk in self.sample(key, row, total).chunks():
+            checksum.update(chunk.data)
+        return checksum.hexdigest()
 
     def sample(self, key: str, row: int, count: int) -> Sample:
         if self.is_summary:

@@ -18,11 +18,8 @@ def _folder(key: str) -> Path:
 
 
 def cached_null(key: str) -> Store:
-    """What the cache has of one statistic under its null. A cache at fault only costs time."""
-    try:
-        return Store(_folder(key), repair=True)
-    except (OSError, StoreError):
-        return Store()
+    """What the cache has of one statistic under its null."""
+    return Store(_folder(key), repair=True)
 
 
 def copy_draws(key: str, total: int, source: Store, target: Store) -> None:

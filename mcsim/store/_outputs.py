@@ -21,16 +21,11 @@ def write_outputs(
     write_text(folder / INDEX, json.dumps(draws.index))
     path = folder / DRAWS
     old = _format.read_about(path)
-    if old and not _holds_all(draws, old):
+    if old and not ("draws" in old and draws.hold(old["draws"])):
         notice(f"The earlier {DRAWS} is kept as {_set_aside(path)}")
     if (with_draws or old) and not draws.is_summary:
-        draws.write(path, about | {"draws": draws.totals})
+        draws.write(path, about | {"draws": draws.contents()})
     replace_keeping(folder / SUMMARY, _format.parquet_bytes(summary, about))
-
-
-def _holds_all(draws: Draws, old: About) -> bool:
-    totals = {} if draws.is_summary else draws.totals
-    return "draws" in old and all(totals.get(key, 0) >= n for key, n in old["draws"].items())
 
 
 def replace_keeping(path: Path, content: bytes) -> None:
