@@ -227,8 +227,9 @@ def _header_without_row_names(rows: Rows, delimiter: str) -> int | None:
     length = mode(len(rows[place]) for place in data)
     data = np.array([place for place in data if len(rows[place]) == length and widths[place] > 1])
     data = data[np.argmax(widths[data] == widths[data].max()) :] if len(data) else data
-    before = np.flatnonzero(widths[: data[0] if len(data) else 0])
-    if not len(before) or widths[before[-1]] != (width := widths[data].max()) - 1:
+    width = widths[data].max(initial=0)
+    before = np.flatnonzero(widths[: data[0] if len(data) else 0] >= width - 1)
+    if not len(before) or widths[before[-1]] != width - 1:
         return None
     header, body = rows[before[-1]], cells.iloc[data]
     uneven = any(len(row) == length - 1 > 1 for row in rows[data[0] : data[-1] + 2])

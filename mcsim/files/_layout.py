@@ -148,7 +148,7 @@ def _undated_extent(cells: pd.DataFrame, kinds: np.ndarray) -> tuple[int, int]:
     data &= ~summary
     # A mistyped first or last value must raise an error, not pass for a header or footer.
     doubtful = _matching(cells[key], ~number, _MISTYPED)
-    doubtful |= _matching(cells[key], has_number & ~number, r"\d.*")
+    doubtful |= _matching(cells[key], has_number & ~number, r"\d.*|\pL+ \d+")
     doubtful[0] &= matches(cells[key].iloc[:1], r"[-+]?\d*[.,]\d\S*")[0]
     if len(cells.columns) == 1:
         doubtful |= gap
