@@ -225,7 +225,7 @@ def _header_without_row_names(rows: Rows, delimiter: str) -> int | None:
     if not len(data):
         return None
     length = mode(len(rows[place]) for place in data)
-    data = np.array([place for place in data if len(rows[place]) == length and widths[place] > 1])
+    data = data[[len(rows[place]) == length and widths[place] > 1 for place in data]]
     data = data[np.argmax(widths[data] == widths[data].max()) :] if len(data) else data
     width = widths[data].max(initial=0)
     before = np.flatnonzero(widths[: data[0] if len(data) else 0] >= width - 1)
