@@ -83,10 +83,11 @@ def _unpacked(thing: Callable) -> _Call:
     before: tuple[object, ...] = ()
     keywords: dict[str, object] = {}
     while True:
-        if type(thing) is functools.partial:
-            thing, before, keywords = thing.func, thing.args + before, thing.keywords | keywords
+        if isinstance(thing, functools.partial):
+            before, keywords = thing.args + before, thing.keywords | keywords
+            thing = thing.func
         elif inspect.ismethod(thing):
-            thing, before = thing.__func__, (thing.__self__, *before)
+            before, thing = (thing.__self__, *before), thing.__func__
         elif hasattr(thing, "py_func"):  # numba.njit
             thing = thing.py_func
         elif _is_users(type(thing).__call__):

@@ -68,7 +68,7 @@ Order = Annotated[int, within(1, 1000)]
 #: A list of numbers. Functions receive it as an array.
 Vector = Annotated[np.ndarray, "vector"]
 EMPTY = np.zeros(0)
-#: One row for each observation and one column for each variable.
+#: A table of numbers. A plain list counts as one column.
 Matrix = Annotated[np.ndarray, "matrix"]
 #: One square table for each lag. A single table counts as one lag.
 Matrices = Annotated[np.ndarray, "matrices"]
@@ -82,7 +82,7 @@ _WORDS = {
     "bool": "true or false",
     "str": "text",
     "vector": "a list of numbers",
-    "matrix": "a table of numbers with one row for each observation",
+    "matrix": "a table of numbers, given as a list of its rows",
     "matrices": "a list of tables of numbers, one for each lag",
     "any": "a number, a list of numbers, true, false or text",
 }

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from mcsim._errors import ConfigError
-from mcsim._files import shipped
 from mcsim.catalogue._binding import Binder, Bound
 from mcsim.catalogue._definition import Kind
 from mcsim.catalogue._nulls import Null
@@ -12,15 +11,9 @@ from mcsim.catalogue._registry import available, builtins
 from mcsim.compiler._fingerprint import fingerprint
 from mcsim.study._cell import Cell, Output, output_label
 from mcsim.study._expressions import resolve_options
+from mcsim.study._groups import shipped_option
 from mcsim.study._source import Source
 from mcsim.study._spec import Spec, read_spec, spelled_out
-from mcsim.study._yaml import read_yaml
-
-
-def shipped_option(group: str, given: dict[str, object]) -> object:
-    file = shipped("configs") / group / f"{given['name']}.yaml"
-    options = {key: value for key, value in given.items() if key != "name"}
-    return read_yaml(file) | options if file.is_file() else given
 
 
 def null_cell(
