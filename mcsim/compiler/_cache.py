@@ -21,8 +21,12 @@ from typing import Any
 import numpy as np
 import platformdirs
 
+from mcsim._errors import RunError
 from mcsim._messages import compiling, notice
 from mcsim.compiler._fingerprint import fingerprint, library_versions
+
+#: The releases of numba, by major and minor number, on which the test suite has been run.
+TESTED_NUMBA = ("0.68",)
 
 _SIGNATURE = "int64(CPointer(int64), int64, int64, int64)"
 _LOCK = threading.Lock()
@@ -56,9 +60,22 @@ def toolchain() -> str:
 @functools.cache
 def processor() -> tuple[str, str, str]:
     """The platform, processor and features that numba compiles for."""
-    from numba.core.registry import cpu_target
+    try:
+        from numba.core.registry import cpu_target
 
-    return cpu_target.target_context.codegen().magic_tuple()
+        return cpu_target.target_context.codegen().magic_tuple()
+    except (ImportError, AttributeError) as error:
+        raise unusable_numba(str(error)) from error
+
+
+def unusable_numba(cause: str) -> RunError:
+    import numba
+
+    cause = _first_line(cause).rstrip(".")
+    return RunError(
+        f"mcsim does not work with numba {numba.__version__} ({cause}). Upgrade mcsim, or install "
+        f'a version that it was tested with: pip install "numba=={TESTED_NUMBA[-1]}.*"'
+    )
 
 
 @functools.cache
@@ -98,9 +115,9 @@ def jit_enabled() -> Iterator[None]:
 def _load(source: str, function: Any, code: str, name: str, trusted: bool, lanes: bool) -> Any:
     """The compiled entry point, or the reason why there is none."""
     from numba import config
-    from numba.core.errors import NumbaError, UnsupportedBytecodeError
+    from numba.core import errors
 
-    unsupported = NumbaError, UnsupportedBytecodeError
+    unsupported = errors.NumbaError, errors.UnsupportedBytecodeError
     checks = Path(__file__).with_name("_checked.py")
     extras = () if trusted else (checks.read_bytes(), library_versions(function))
     folder = cache_folder() / machine_key(source, code, *extras)
@@ -127,8 +144,8 @@ def _load(source: str, function: Any, code: str, name: str, trusted: bool, lanes
             raise
         # Only a refusal of the code itself holds for later runs.
         if isinstance(error, unsupported) and not config.DISABLE_JIT:  # type: ignore[attr-defined]
-            _remember(verdict, f"refused: {_reason(error)}")
-        return _reason(error)
+            _remember(verdict, f"refused: {_first_line(str(error))}")
+        return _first_line(str(error))
     if not known:
         _remember(verdict, "compiled")
     return entry
@@ -157,11 +174,11 @@ def _build(
         return numba.cfunc(_SIGNATURE, cache=cache, error_model="numpy")(module.entry)
 
 
-def _reason(error: Exception) -> str:
-    without_colours = re.sub(r"\x1b\[[\d;]*m", "", str(error))
+def _first_line(message: str) -> str:
+    without_colours = re.sub(r"\x1b\[[\d;]*m", "", message)
     lines = [line.strip() for line in without_colours.splitlines()]
     causes = (line for line in lines if line and not line.startswith("Failed in"))
-    return next(causes, type(error).__name__)
+    return next(causes, "no reason is given")
 
 
 def _remember(verdict: Path, text: str) -> None:
