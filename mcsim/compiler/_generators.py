@@ -1,11 +1,14 @@
 """The random generators that a function could draw from in place of `rng`."""
 
 import gc
+import io
 import random
+import typing
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import cloudpickle
 import numpy as np
 
 from mcsim.compiler._fingerprint import Generator, generators_in
@@ -29,7 +32,11 @@ class Generators:
     @classmethod
     def all_alive(cls) -> "Generators":
         """Slow, but it finds those that a library keeps to itself."""
-        return cls(each for each in gc.get_objects() if issubclass(type(each), Generator))
+        kinds = list(typing.get_args(Generator))
+        for kind in kinds:
+            kinds.extend(kind.__subclasses__())
+        wanted = set(kinds)
+        return cls([each for each in gc.get_objects() if type(each) in wanted])
 
     def mark(self) -> None:
         self._marks = [_state(each) for each in self.generators]
@@ -71,6 +78,25 @@ def generators_restored(function: object) -> Iterator[Generators]:
         yield generators
     finally:
         generators.restore()
+
+
+def pickled(thing: object) -> bytes:
+    """Pickles for a worker, where an object that uses a global generator must use the worker's."""
+    output = io.BytesIO()
+    _Pickler(output).dump(thing)
+    return output.getvalue()
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, thing: object) -> object:
+        for place, generator in enumerate(_GLOBAL):
+            if thing is generator:
+                return _global_generator, (place,)
+        return super().reducer_override(thing)
+
+
+def _global_generator(place: int) -> Generator:
+    return _GLOBAL[place]
 
 
 def _state(generator: Generator) -> Any:

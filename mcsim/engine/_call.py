@@ -1,6 +1,6 @@
 """Calls a stage's function on one lane, as the user would call it."""
 
-from collections.abc import Iterator
+import math
 
 import numpy as np
 
@@ -36,15 +36,6 @@ def call(stage: Stage, lane: int, seed: int | None = None) -> tuple[np.ndarray, 
     return np.full(size, np.nan), message[:_LONGEST_MESSAGE]
 
 
-def inputs(stage: Stage) -> Iterator[np.ndarray]:
-    """The blocks that tell one lane from another."""
-    for value in stage.arguments.values():
-        if isinstance(value, Buffer):
-            yield value.array
-        elif isinstance(value, LaneGenerator):
-            yield value.states.array
-
-
 def _for_lane(value: object, lane: int, seed: int | None) -> object:
     if isinstance(value, Buffer):
         return value.array[:, lane].copy().reshape(value.shape)
@@ -58,19 +49,24 @@ def _for_lane(value: object, lane: int, seed: int | None) -> object:
     return value.copy() if isinstance(value, np.ndarray) else value
 
 
-def _checked(stage: Stage, returned: object) -> np.ndarray:
-    name, target = stage.kernel.name, stage.target
+def wrong_shape(stage: Stage, shape: tuple[int, ...]) -> str:
+    """Why a result of this shape does not fit the stage, if it does not."""
+    name, size, target = stage.kernel.name, math.prod(shape), stage.target
+    if stage.gives == "numbers":
+        return "" if size == stage.count else f"{name} returned {size} values, not {stage.count}"
     assert target is not None
+    fits = size in (len(target.array), stage.slots[SHORTEST])
+    if _columns(shape, target) != (target.columns or 1) or (target.columns and not fits):
+        return f"{name} returned shape {shape}, not {target.shape}"
+    return "" if fits else f"{name} returned {size} values, not {len(target.array)}"
+
+
+def _checked(stage: Stage, returned: object) -> np.ndarray:
     if returned is None:
-        raise TypeError(f"{name} returned None")
+        raise TypeError(f"{stage.kernel.name} returned None")
     values = _as_floats(returned)
-    size = len(target.array)
-    fits = values.size in (size, stage.slots[SHORTEST] or size)
-    has_columns = stage.gives != "series" or _columns(values.shape, target) == (target.columns or 1)
-    if not has_columns or (target.columns and not fits):
-        raise ValueError(f"{name} returned shape {values.shape}, not {target.shape}")
-    if not fits:
-        raise ValueError(f"{name} returned {values.size} values, not {size}")
+    if fault := wrong_shape(stage, values.shape):
+        raise ValueError(fault)
     return values.ravel()
 
 

@@ -13,16 +13,21 @@ from mcsim._errors import RunError
 from mcsim._messages import notice, warn
 from mcsim.compiler._cache import CannotCompile
 from mcsim.compiler._fingerprint import modules_imported_inside
+from mcsim.compiler.tracer import CannotTrace
 from mcsim.engine._blas import one_blas_thread
 from mcsim.engine._form import Form
 from mcsim.engine._python import watch_of
 from mcsim.engine._stage import Stage
+from mcsim.engine._tracing import record_of
 from mcsim.engine._trial import Feed, Trial
 
 _NAMES = {"traced": "On the lanes", "numba": "Compiled by numba"}
+_LEFT_BY_TRACER = (
+    "most replications meet something that the lanes leave to Python, such as a singular fit"
+)
 _LEFT_BY_NUMBA = (
-    "numba cannot follow Python's arithmetic in most replications, as with a negative power of an "
-    "integer or one beyond 64 bits; write float(n) for n"
+    "numba stops at its arithmetic: for a negative power of an integer, or an integer beyond 64 "
+    "bits, write float(n)"
 )
 
 
@@ -93,27 +98,35 @@ def _choose(stage: Stage, trial: Trial) -> Form:
 
 
 def _fastest(stage: Stage, trial: Trial) -> Form:
-    reason = ""
-    for form in (Form("numba"),):
-        form.reason = reason
-        try:
-            stage.take(form)
-        except CannotCompile as error:
-            reason = reason or f"numba: {error}"
-            continue
-        verdict = trial.judge()
-        if watch_of(stage).warning:
-            return Form("python", reason="its random numbers do not come from rng")
-        if verdict.difference:
-            warning = (
-                f"{_NAMES[form.kind]}, {stage.kernel.name} gives {verdict.difference}. "
-                "It runs as plain Python instead, which is slower."
-            )
-            return Form("python", warnings={"difference": warning})
-        if not verdict.leaves_most:
-            return form
-        reason = reason or _LEFT_BY_NUMBA
-    return Form("python", reason=reason)
+    """The first form that gives Python's answers, and leaves few replications to Python."""
+    try:
+        form = Form("traced", record_of(stage))
+    except CannotTrace as error:
+        reason = str(error)
+    else:
+        if chosen := _tried(form, stage, trial):
+            return chosen
+        reason = _LEFT_BY_TRACER
+    try:
+        chosen = _tried(Form("numba", reason=reason), stage, trial)
+    except CannotCompile:
+        return Form("python", reason=reason)
+    return chosen or Form("python", reason=f"{reason}. {_LEFT_BY_NUMBA}")
+
+
+def _tried(form: Form, stage: Stage, trial: Trial) -> Form | None:
+    """The form itself, plain Python where the two part, or None where it would gain nothing."""
+    stage.take(form)
+    verdict = trial.judge()
+    if watch_of(stage).warning:
+        return Form("python", reason="it does not give the same result twice from the same rng")
+    if verdict.difference:
+        warning = (
+            f"{_NAMES[form.kind]}, {stage.kernel.name} gives {verdict.difference}. "
+            "It runs as plain Python instead, which is slower."
+        )
+        return Form("python", warnings={"difference": warning})
+    return None if verdict.leaves_most else form
 
 
 def _never_varies(series: np.ndarray) -> bool:

@@ -40,6 +40,7 @@ class Pipeline(Assembly):
         pipeline._add_process(source, pipeline._add_noise(source), wanted)
         pipeline._add_statistics(statistics)
         choose_forms(pipeline.stages, pipeline.feed, source.forms)
+        pipeline.bytes += sum(stage.bytes for stage in pipeline.stages)
         return pipeline
 
     @classmethod

@@ -9,7 +9,9 @@ from mcsim._errors import ConfigError
 from mcsim.catalogue._binding import Bound
 from mcsim.compiler import _entry_source as layout
 from mcsim.compiler._cache import CannotCompile, entry_point
+from mcsim.compiler._known_answers import check_numba
 from mcsim.compiler._primitives import Constant
+from mcsim.compiler.tracer import Record
 from mcsim.engine._buffer import Buffer, LaneGenerator
 from mcsim.engine._form import Form
 
@@ -60,6 +62,8 @@ class Stage:
         #: None for the lane form.
         self.form: Form | None = None
         self.address = 0
+        #: What a traced program's own workspace takes in memory.
+        self.bytes = 0
         self.slots = np.zeros(layout.ARGUMENTS, np.int64)
         self.slots[layout.FAILED] = self.failed.ctypes.data
         if not kernel.lanes:
@@ -72,9 +76,19 @@ class Stage:
                 f"{kernel.name} is in lane form but cannot compile: {error}"
             ) from None
 
+    @property
+    def blocks(self) -> dict[str, np.ndarray]:
+        """The arguments that tell one lane from another: its values, and its streams' states."""
+        held = {
+            k: v.states if isinstance(v, LaneGenerator) else v for k, v in self.arguments.items()
+        }
+        return {name: value.array for name, value in held.items() if isinstance(value, Buffer)}
+
     def take(self, form: Form) -> None:
         """Runs in this form from now on. Raises CannotCompile where numba refuses."""
-        if form.kind == "numba":
+        if form.record is not None:
+            self._load(form.record)
+        elif form.kind == "numba":
             self._compile()
         else:
             self.address, self.failed[:] = 0, 1
@@ -91,7 +105,14 @@ class Stage:
         self.target = Buffer(rows)
         self.slots[layout.TARGET : layout.SHORTEST] = rows.ctypes.data, rows.shape[1], *series.slots
 
+    def _load(self, record: Record) -> None:
+        blocks = {name: block.ctypes.data for name, block in self.blocks.items()}
+        self._program = program = record.program(self.width, blocks, self.gives)
+        program.slots[: layout.ARGUMENTS] = self.slots[: layout.ARGUMENTS]
+        self.address, self.slots, self.bytes = program.address, program.slots, program.bytes
+
     def _compile(self) -> None:
+        check_numba()
         kernel = self.kernel
         kinds, packed = zip(*map(_pack, self.arguments.values()), strict=True)
         shape = layout.Shape(kinds, kernel.lanes, self.gives, self.count, self.width)

@@ -13,6 +13,7 @@ from mcsim import _version
 from mcsim._errors import RunError
 from mcsim.catalogue._binding import Bound
 from mcsim.compiler._fingerprint import own_modules
+from mcsim.compiler._generators import pickled
 from mcsim.engine._span import Finished, Span
 from mcsim.engine._trail import dumping_faults, leaving_trails
 
@@ -66,7 +67,7 @@ class _Call:
 def pack(spans: Sequence[Span], trail: str | None) -> bytes:
     """A task that a worker runs with `pickle.loads`, so that a scheduler needs no mcsim."""
     try:
-        payload = cloudpickle.dumps(spans)
+        payload = pickled(spans)
     except Exception as error:
         raise RunError(
             f"Your code cannot be sent to other processes ({error}). Set backend=threads."

@@ -11,7 +11,6 @@ import numpy as np
 from mcsim.compiler._entry_source import ARGUMENTS, SHORTEST
 from mcsim.engine._agreement import differences
 from mcsim.engine._buffer import Buffer
-from mcsim.engine._call import inputs
 from mcsim.engine._python import running, watch_of
 from mcsim.engine._stage import Stage
 
@@ -34,11 +33,10 @@ class Trial:
 
     def __init__(self, stage: Stage, feed: Feed) -> None:
         self._stage, self._feed = stage, feed
-        blocks = [
-            *inputs(stage),
-            *([stage.target.array] if stage.gives == "series" and stage.target else []),
-        ]
-        longest = max(map(len, blocks))
+        self._inputs: dict[int, list[np.ndarray]] = {}
+        longest = max(map(len, stage.blocks.values()))
+        if stage.target is not None and stage.gives == "series":
+            longest = max(longest, len(stage.target.array))
         self._size = 16 if longest <= 512 else 8 if longest <= 4096 else 4
 
     @cached_property
@@ -80,7 +78,12 @@ class Trial:
         """Puts each group's inputs in place."""
         for first in range(0, self._size, self._stage.width):
             count = min(self._stage.width, self._size - first)
-            self._feed(self._stage, first, count)
+            # They are kept, since the stages before may be slow, or not give the same twice.
+            if first not in self._inputs:
+                self._feed(self._stage, first, count)
+                self._inputs[first] = [block.copy() for block in self._stage.blocks.values()]
+            for block, kept in zip(self._stage.blocks.values(), self._inputs[first], strict=True):
+                block[:] = kept
             yield first, count
 
     @contextmanager
