@@ -2,43 +2,25 @@
 
 import inspect
 import json
-import shutil
-import textwrap
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
 
+import mcsim.stats
 from mcsim._errors import ConfigError, suggest
 from mcsim._files import shipped
+from mcsim._messages import terminal_width, wrap
 from mcsim.catalogue._definition import Definition
 from mcsim.catalogue._parameters import REQUIRED, Parameter, plain
 from mcsim.catalogue._registry import builtins
+from mcsim.cli._docstrings import meanings, reflow, sections, without_markup
+from mcsim.measures._registry import BUILTIN as MEASURES
 from mcsim.study._config import shipped_studies
 from mcsim.study._yaml import read_yaml
 
-
-def _setting(parameter: Parameter) -> str:
-    if parameter.default is REQUIRED:
-        return parameter.name
-    return f"{parameter.name}={json.dumps(plain(parameter.default))}".replace('"', "")
-
-
-def _section(heading: str, entries: Mapping[str, list[str]]) -> str:
-    indent = max(map(len, entries)) + 4
-    width = max(shutil.get_terminal_size((100, 24)).columns, indent + 40)
-    lines = [heading]
-    for name, paragraphs in entries.items():
-        wrapped = [line for text in paragraphs for line in textwrap.wrap(text, width - indent)] or [
-            ""
-        ]
-        lines += [f"  {name * (k == 0):<{indent - 2}}{line}" for k, line in enumerate(wrapped)]
-    return "\n".join(lines)
-
-
-def _in_full(definition: Definition) -> str:
-    text = definition.description or inspect.getdoc(definition.function)
-    heading = f"{definition.name} ({definition.kind})\n{text}"
-    entries = {_setting(each): [each.allowed] for each in definition.listed}
-    return _section(heading, entries) if entries else heading
+# Longer lines are hard to read, however wide the terminal is.
+_WIDEST = 100
+_NARROWEST_TEXT = 44
+_OF_PYTHON_ONLY = ("Parameters", "Other Parameters", "Returns", "Examples", "See Also")
 
 
 def list_flags(parser: ArgumentParser) -> None:
@@ -47,31 +29,106 @@ def list_flags(parser: ArgumentParser) -> None:
 
 
 def list_command(arguments: Namespace) -> None:
+    studies = shipped_studies()
+    if arguments.name in studies:
+        print(studies[arguments.name].read_text("utf-8"), end="")
+    else:
+        print("\n\n".join(_described(arguments.name) if arguments.name else _overview()))
+
+
+def _width() -> int:
+    return min(terminal_width(), _WIDEST)
+
+
+def _definitions() -> dict[str, list[Definition]]:
     statistics = builtins("statistic").values()
-    groups = {
+    return {
         "Processes": [*builtins("process").values()],
         "Innovation laws": [*builtins("law").values()],
         "Tests": [each for each in statistics if each.tail],
         "Estimators": [each for each in statistics if not each.tail],
+        "Bootstrap schemes": [*builtins("bootstrap").values()],
     }
-    studies = shipped_studies()
-    if arguments.name in studies:
-        print(studies[arguments.name].read_text("utf-8"), end="")
-    elif arguments.name:
-        definitions = [each for group in groups.values() for each in group]
-        found = [_in_full(each) for each in definitions if each.name == arguments.name]
-        if not found:
-            names = {*studies, *(each.name for each in definitions)}
-            raise ConfigError(f"There is no {arguments.name!r}. {suggest(arguments.name, names)}")
-        print("\n\n".join(found))
-    else:
-        titles = {name: [read_yaml(file).get("title", "")] for name, file in studies.items()}
-        sections = [_section("Studies", titles)]
-        for heading, group in groups.items():
-            entries = {e.name: [e.summary, " ".join(map(_setting, e.listed))] for e in group}
-            sections.append(_section(heading, dict(sorted(entries.items()))))
-        folders = sorted(each for each in shipped("configs").iterdir() if each.name != "study")
-        options = {
-            f.name: [" ".join(sorted(file.stem for file in f.glob("*.yaml")))] for f in folders
+
+
+def _config_groups() -> dict[str, dict[str, str]]:
+    """The text of each option of each group."""
+    folders = sorted(each for each in shipped("configs").iterdir() if each.name != "study")
+    return {
+        folder.name: {file.stem: file.read_text("utf-8") for file in sorted(folder.glob("*.yaml"))}
+        for folder in folders
+    }
+
+
+def _overview() -> list[str]:
+    titles = {name: [read_yaml(file).get("title", "")] for name, file in shipped_studies().items()}
+    found = [_section("Studies", titles)]
+    for heading, group in _definitions().items():
+        entries = {
+            each.name: [without_markup(each.summary), " ".join(map(_setting, each.listed))]
+            for each in group
         }
-        print("\n\n".join([*sections, _section("Config groups", options)]))
+        found.append(_section(heading, dict(sorted(entries.items()))))
+    measures = {name: [without_markup(each.summary)] for name, each in MEASURES.items()}
+    groups = {name: [" ".join(options)] for name, options in _config_groups().items()}
+    found += [_section("Measures", measures), _section("Config groups", groups)]
+    return [*found, wrap("`mcsim list NAME` shows one of these in full.", _width())]
+
+
+def _described(name: str) -> list[str]:
+    definitions = [each for group in _definitions().values() for each in group]
+    found = [_in_full(each) for each in definitions if each.name == name]
+    if name in MEASURES:
+        found.append(f"{name} (a measure)\n{reflow(inspect.getdoc(MEASURES[name]) or '', _width())}")
+    groups = _config_groups()
+    found = found or [
+        f"{name} (an option of the group {group})\n{options[name].rstrip()}"
+        for group, options in groups.items()
+        if name in options
+    ]
+    if not found:
+        names = {*shipped_studies(), *MEASURES, *(each.name for each in definitions)}
+        raise ConfigError(f"There is no {name!r}. {suggest(name, names.union(*groups.values()))}")
+    return found
+
+
+def _in_full(definition: Definition) -> str:
+    texts = [definition.description, inspect.getdoc(definition.function) or ""]
+    if definition.kind == "statistic" and definition.name in mcsim.stats.__all__:
+        texts.insert(0, inspect.getdoc(getattr(mcsim.stats, definition.name)) or "")
+    parts = sections(next(filter(None, texts), ""))
+    told = meanings(parts.get("Parameters", ""))
+    blocks = [f"{definition.name} ({definition.noun})\n{reflow(parts.pop(''), _width())}"]
+    options = {
+        _setting(each): [told.get(each.name, ""), f"It takes {each.allowed}."]
+        for each in definition.listed
+    }
+    if options:
+        blocks.append(_section("Options, with their defaults", options))
+    for heading, text in parts.items():
+        if heading not in _OF_PYTHON_ONLY:
+            blocks.append(f"{heading}\n{reflow(text, _width())}")
+    return "\n\n".join(blocks)
+
+
+def _setting(parameter: Parameter) -> str:
+    if parameter.default is REQUIRED:
+        return parameter.name
+    default = json.dumps(plain(parameter.default), separators=(",", ":")).replace('"', "")
+    return f"{parameter.name}={default}"
+
+
+def _section(heading: str, entries: Mapping[str, list[str]]) -> str:
+    """Each name beside its paragraphs, or above them where the terminal is too narrow for that."""
+    indent = max(map(len, entries), default=0) + 4
+    if indent + _NARROWEST_TEXT > _width():
+        indent = 6
+    lines = [heading]
+    for name, paragraphs in entries.items():
+        text = [line for each in paragraphs for line in wrap(each, _width() - indent).splitlines()]
+        if len(name) + 4 > indent or not text:
+            lines.append(f"  {name}")
+        else:
+            lines.append(f"  {name:<{indent - 2}}{text.pop(0)}")
+        lines += [" " * indent + line for line in text]
+    return "\n".join(lines)
