@@ -1,6 +1,10 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from mcsim.catalogue import _registry as catalogue
+from mcsim.measures import _registry as measures
 
 # Tables wrap to the terminal, which must not decide a test.
 os.environ["COLUMNS"] = "160"
@@ -15,3 +19,15 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("mcsim")
+
+
+@pytest.fixture
+def as_a_user(tmp_path, monkeypatch):
+    """An empty folder to work in. Functions that the test declares are forgotten after it."""
+    monkeypatch.chdir(tmp_path)
+    registries = [measures._OWN, *catalogue._OWN.values()]
+    before = [dict(each) for each in registries]
+    yield tmp_path
+    for registry, entries in zip(registries, before, strict=True):
+        registry.clear()
+        registry.update(entries)
