@@ -16,8 +16,9 @@ def examples():
     for name in ["mcsim", *names]:
         if name != "mcsim.__main__":
             tests = doctest.DocTestFinder().find(importlib.import_module(name))
-            # A function in mcsim.stats may share its docstring with the statistic's own.
-            found |= {test.docstring: test for test in tests if test.examples}
+            # A function in mcsim.stats may share its example with the statistic's own.
+            for test in filter(lambda test: test.examples, tests):
+                found["".join(example.source for example in test.examples)] = test
     return list(found.values())
 
 
@@ -30,4 +31,5 @@ def test_example(test):
     test.globs = {"__name__": "__main__", "mcsim": mcsim, "np": np}
     complaints = []
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
-    assert not runner.run(test, out=complaints.append).failed, "".join(complaints)
+    if runner.run(test, out=complaints.append).failed:
+        pytest.fail("".join(complaints), pytrace=False)
