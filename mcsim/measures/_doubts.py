@@ -54,8 +54,9 @@ def coarse_histogram(values: Values, point: float) -> Doubt | None:
 def heavy_tails(values: Values, power: int) -> Doubt | None:
     """For a standard error that needs the moment of order `power`, which is 2 or 4.
 
-    The doubt needs two signs at once: Hill's estimate of the tail index says that this moment is
-    infinite, and a handful of draws make up most of its sample value.
+    The doubt needs three signs at once. Hill's estimate of the tail index says that this moment
+    is infinite. The tail is clearly heavier than an exponential one, which Hill's estimate cannot
+    tell in a small sample. And a handful of draws make up most of the moment's sample value.
     """
     if values.defined < _LEAST_FOR_TAILS:
         return None
@@ -64,18 +65,34 @@ def heavy_tails(values: Values, power: int) -> Doubt | None:
     if values.variance_of_squares(centre) <= (_MILD_KURTOSIS - 1) * square * square < math.inf:
         return None
     count = min(math.isqrt(values.defined), _MOST_IN_TAIL)
-    ends = np.r_[: count + 1, values.defined - count - 1 : values.defined, values.defined // 2]
-    *extremes, middle = values.order_statistics(ends)
-    threshold, *largest = np.sort(abs(np.array(extremes) - middle))[-count - 1 :]
-    if threshold == 0:
+    farthest = _farthest(values, 3 * count + 1)
+    if farthest[0] == 0:
         return None
-    index = 1 / np.mean(np.log(np.array(largest) / threshold))
-    terms = (np.array(largest) / largest[-1]) ** power
+    index = 1 / np.mean(np.log(farthest[-count:] / farthest[-count - 1]))
+    terms = (farthest / farthest[-1]) ** power
     effective = terms.sum() ** 2 / np.square(terms).sum()
-    if index >= power or effective >= _FEWEST_EFFECTIVE:
+    if index >= power or effective >= _FEWEST_EFFECTIVE or not _is_past_exponential(farthest):
         return None
     return Doubt(
         "heavy tails make the standard error meaningless",
         f"the tail index is about {index:.1f}, and it needs over {power}",
         "Read `median`, `mad` or `quantile` instead.",
     )
+
+
+def _farthest(values: Values, count: int) -> np.ndarray:
+    """The largest distances from the median, in increasing order."""
+    ranks = np.r_[:count, values.defined - count : values.defined, values.defined // 2]
+    found = values.order_statistics(ranks)
+    return np.sort(abs(found[:-1] - found[-1]))[-count:]
+
+
+def _is_past_exponential(farthest: np.ndarray) -> bool:
+    """The shape of a generalised Pareto law, by probability-weighted moments, is clearly over 0.
+
+    With k excesses e_(i), shape = 2 - a / (a - 2 b), where a is their mean and b the mean of
+    e_(i) (k - i) / (k - 1). Its standard error at 0 is sqrt(4 / (3 k)).
+    """
+    excesses = farthest[1:] - farthest[0]
+    mean, weighted = excesses.mean(), np.mean(excesses * np.linspace(1, 0, len(excesses)))
+    return bool(2 - mean / (mean - 2 * weighted) > 2 * math.sqrt(4 / (3 * len(excesses))))
