@@ -33,7 +33,7 @@ class Replay:
         What the process returned, with shape (n,) or (n, k).
     statistics : mapping
         The values by label. NaN is undefined, and infinity destroyed by overflow or rounding. A
-        standard error is under `LABEL_se`, and an interval under `LABEL_low` and `LABEL_high`. A
+        standard error is under `LABEL_se`, and the high end of an interval under `LABEL_high`. A
         bootstrap adds `LABEL_p_value` and `LABEL_undefined`, the number of resamples that had no
         value, or under `warp` the one value `LABEL_resampled`.
     failures : mapping
@@ -94,7 +94,10 @@ def replay(result: Result | str | os.PathLike[str], /, replication: int, **cell:
     batch = pipeline.run(index, 1)
     at = {key: place for place, key in enumerate(chosen.statistics)}
     values, failures = {}, {}
+    outputs = dict(chosen.outputs)
     for label, output in chosen.outputs.items():
+        outputs |= {f"{label}({each.level:g})": each for each in output.other_levels}
+    for label, output in outputs.items():
         for suffix, row in _rows(output).items():
             values[label + suffix] = float(batch.values[at[output.key]][row, 0])
         if message := batch.failures[at[output.key]].get(index):
@@ -106,14 +109,12 @@ def replay(result: Result | str | os.PathLike[str], /, replication: int, **cell:
 
 
 def _rows(output: Output) -> dict[str, int]:
-    """The rows that belong to an output, by what follows its label."""
-    if output.high_row is not None:
-        return {"_low": output.row, "_high": output.high_row}
-    rows = {
-        "": output.row,
-        "_se": output.error_row,
-        "_p_value": output.p_row,
-        "_undefined": output.undefined_row,
-        "_resampled": output.resampled_row,
-    }
+    """The rows that belong to an output, by what follows its label in the stored draws."""
+    rows = {"": output.row, "_se": output.error_row, "_high": output.high_row}
+    test, count = output.statistic, len(output.statistic.outputs)
+    if test.bootstrap and test.outputs[output.row] in test.tests:
+        if test.bootstrap.draws == "warp":
+            rows["_resampled"] = count + output.row
+        else:
+            rows |= {"_p_value": count + output.row, "_undefined": 2 * count + output.row}
     return {suffix: row for suffix, row in rows.items() if row is not None}

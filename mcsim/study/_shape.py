@@ -1,7 +1,8 @@
-"""Finds how many series a process returns, by calling it before the run."""
+"""Finds what shape a process or a bootstrap scheme returns, by calling it before the run."""
 
 import dataclasses
 import warnings
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
@@ -16,6 +17,9 @@ _TRIALS = 20
 _SHORT = 2000
 
 
+Shape = tuple[int, ...]
+
+
 def returned_columns(process: Bound, burn_in: int) -> int | None:
     """The k of a NumPy process that returns shape (n, k), and None for one series.
 
@@ -24,58 +28,82 @@ def returned_columns(process: Bound, burn_in: int) -> int | None:
     fault, shocks = "", process.shocks
     for n in dict.fromkeys((min(process.n, _SHORT), process.n)):
         trial = dataclasses.replace(process, n=n)
-        length = n + trial.hook(trial.definition.presample)
+        length = n + trial.hook(trial.definition.generates.presample)
         lengths = length, burn_in + length
-        rng = np.random.default_rng(0)
-        for _ in range(_TRIALS):
-            try:
-                shape = _call(trial, rng, burn_in + length, shocks)
-            except (Exception, SystemExit) as error:
+        for shape in _trials(trial, burn_in + length, shocks):
+            if isinstance(shape, BaseException):
                 # Without `shocks` it is taken for one series, and the run reports the error.
                 if shocks is not None:
-                    fault = f"fails on normal shocks, with {type(error).__name__}: {error}"
-                continue
-            if _is_one_series(shape, lengths, shocks):
+                    fault = f"fails on normal shocks, with {type(shape).__name__}: {shape}"
+            elif _is_one_series(shape, lengths, shocks):
                 return None
-            if len(shape) == 2 and shape[0] in lengths and 1 <= shape[1] <= MOST_COLUMNS:
+            elif len(shape) == 2 and shape[0] in lengths and 1 <= shape[1] <= MOST_COLUMNS:
                 return shape[1]
-            fault = _wrong_shape(shape, lengths)
+            else:
+                fault = _wrong_shape(shape, lengths)
     if fault:
         raise ConfigError(f"process: {process.name} {fault}")
     return None
 
 
-def _call(
-    process: Bound, rng: np.random.Generator, steps: int, shocks: int | None
-) -> tuple[int, ...]:
-    definition = process.definition
-    values = {
-        name: value.copy() if isinstance(value, np.ndarray) else value
-        for name, value in process.arguments().items()
-    }
-    values |= {"rng": rng, "normals": rng.standard_normal(steps)}
-    values |= {name: np.zeros(0) for name in definition.channels}
-    values[definition.data_names[0]] = rng.standard_normal((steps, shocks) if shocks else steps)
+def check_scheme(scheme: Bound, key: str) -> None:
+    """Refuses a bootstrap scheme that never returns the shape that it is given."""
+    if scheme.definition.lanes:
+        return
+    fault = ""
+    for n in dict.fromkeys((min(scheme.n, _SHORT), scheme.n)):
+        given = (n, scheme.columns) if scheme.columns else (n,)
+        for shape in _trials(dataclasses.replace(scheme, n=n), n, scheme.columns):
+            if isinstance(shape, BaseException):
+                continue
+            if _squeezed(shape) == _squeezed(given):
+                return
+            fault = f"returns shape {shape} from a series of shape {given}"
+    if fault:
+        raise ConfigError(f"{key}: {scheme.name} {fault}. A resample must have the same shape.")
+
+
+def _trials(bound: Bound, steps: int, columns: int | None) -> Iterator[Shape | BaseException]:
+    """The shapes that the function returns for standard normal input, or what it raises."""
+    definition, rng = bound.definition, np.random.default_rng(0)
+    for _ in range(_TRIALS):
+        values = {
+            name: value.copy() if isinstance(value, np.ndarray) else value
+            for name, value in bound.arguments().items()
+        }
+        values |= {"rng": rng, "normals": rng.standard_normal(steps)}
+        values |= {name: np.zeros(0) for name in definition.inputs.channels}
+        values[definition.data_names[0]] = rng.standard_normal(
+            (steps, columns) if columns else steps
+        )
+        yield _shape_from(definition.function, values)
+
+
+def _shape_from(function: Callable, values: Mapping[str, object]) -> Shape | BaseException:
     with (
         warnings.catch_warnings(action="ignore"),
         np.errstate(all="ignore"),
-        generators_restored(definition.function),
+        generators_restored(function),
     ):
-        returned = definition.function(
-            **{name: values[name] for name in argument_names(definition.function)}
-        )
-    if returned is None:
-        raise TypeError(f"{process.name} returned None")
-    return np.asarray(returned, dtype=float).shape
+        try:
+            returned = function(**{name: values[name] for name in argument_names(function)})
+            return TypeError("it returned None") if returned is None else np.shape(returned)
+        except (Exception, SystemExit) as error:
+            return error
 
 
-def _is_one_series(shape: tuple[int, ...], lengths: tuple[int, int], shocks: int | None) -> bool:
-    if shocks is None:  # It may come as a row or as a column.
-        return sum(size != 1 for size in shape) <= 1 and np.prod(shape) in lengths
+def _squeezed(shape: Shape) -> list[int]:
+    """One series may come as a row or as a column."""
+    return [size for size in shape if size != 1]
+
+
+def _is_one_series(shape: Shape, lengths: tuple[int, int], shocks: int | None) -> bool:
+    if shocks is None:
+        return any(_squeezed(shape) == _squeezed((length,)) for length in lengths)
     return len(shape) == 1 and shape[0] in lengths
 
 
-def _wrong_shape(shape: tuple[int, ...], lengths: tuple[int, int]) -> str:
+def _wrong_shape(shape: Shape, lengths: tuple[int, int]) -> str:
     steps = lengths[1]
     fault = (
         f"returns shape {shape} from {steps} steps of noise. It must return ({steps},) for one "
