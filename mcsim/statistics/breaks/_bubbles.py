@@ -6,7 +6,9 @@ from typing import Annotated
 import numpy as np
 
 import mcsim
+from mcsim.lanes import UNDEFINED, sqrt, where
 from mcsim.regression import Lags, lag_matrix, recursive_fits
+from mcsim.statistics.breaks._all_windows import largest_signed_square
 
 Window = Annotated[int, mcsim.within(3, 10**7)]
 
@@ -17,28 +19,17 @@ _SHOCKS = (
 )
 
 
-def _window(n: int, window: int | None, lags: int) -> int:
-    if window is None:
-        return max(int((0.01 + 1.8 / math.sqrt(n)) * n + 1e-9), lags + 3)
-    if window < lags + 3:
+def _usual_window(n: int, lags: int) -> int:
+    return max(int((0.01 + 1.8 / math.sqrt(n)) * n + 1e-9), lags + 3)
+
+
+def _shortest(n: int, window: int | None, lags: int) -> int:
+    if window is not None and window < lags + 3:
         raise mcsim.ConfigError(
             f"window = {window} is too short for a regression with {lags + 2} coefficients. "
             f"It must be at least {lags + 3}."
         )
-    return window
-
-
-def _shortest(n: int, window: int | None, lags: int) -> int:
-    return _window(n, window, lags) + lags + 1
-
-
-def _expanding_t(y: np.ndarray, window: int, lags: int) -> np.ndarray:
-    """The ADF statistic of each sample that starts with y[0] and has `window` rows or more."""
-    changes = np.diff(y)
-    X = np.column_stack([np.ones(len(changes)), lag_matrix(changes, lags), y[:-1] - y[0]])
-    ssr, effect = recursive_fits(changes[lags:], X[lags:])
-    freedom = np.arange(window, len(ssr) + 1) - X.shape[1]
-    return effect[window - 1 :] / np.sqrt(ssr[window - 1 :] / freedom)
+    return (window or _usual_window(n, lags)) + lags + 1
 
 
 @mcsim.statistic(
@@ -79,11 +70,18 @@ def sadf(y: np.ndarray, window: Window | None = None, lags: Lags = 0) -> float:
     >>> bool(mcsim.stats.sadf(price).pvalue < 0.01)
     True
     """
-    return np.max(_expanding_t(y, _window(len(y), window, lags), lags))
+    shortest = _usual_window(len(y), lags) if window is None else window
+    changes = np.diff(y)
+    X = np.column_stack([np.ones(len(changes)), lag_matrix(changes, lags), y[:-1] - y[0]])
+    ssr, effect = recursive_fits(changes[lags:], X[lags:])
+    freedom = np.arange(shortest, len(ssr) + 1) - X.shape[1]
+    with np.errstate(all="ignore"):  # A flat stretch has no statistic, and is passed over.
+        return np.nanmax(effect[shortest - 1 :] / np.sqrt(ssr[shortest - 1 :] / freedom))
 
 
 @mcsim.statistic(
     display="GSADF",
+    lanes=True,  # Several times as fast as the NumPy form, which is `sadf` from each start.
     tail="right",
     null_process="random_walk",
     hypotheses=_HYPOTHESES,
@@ -121,6 +119,6 @@ def gsadf(y: np.ndarray, window: Window | None = None, lags: Lags = 0) -> float:
     >>> bool(mcsim.stats.gsadf(price).pvalue < 0.01)
     True
     """
-    window = _window(len(y), window, lags)
-    starts = range(len(y) - window - lags)
-    return np.max([np.max(_expanding_t(y[start:], window, lags)) for start in starts])
+    shortest = _usual_window(len(y), lags) if window is None else window
+    best = largest_signed_square(y, shortest, lags)
+    return where(best > -math.inf, where(best < 0, -1.0, 1.0) * sqrt(abs(best)), UNDEFINED)
