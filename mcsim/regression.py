@@ -19,6 +19,7 @@ __all__ = [
     "dickey_fuller_t",
     "lag_limit",
     "lag_matrix",
+    "lag_products",
     "long_run_variance",
     "recursive_fits",
     "residuals",
@@ -66,6 +67,41 @@ def lag_matrix(x: np.ndarray, lags: int) -> np.ndarray:
     padded = np.concatenate([np.zeros((lags, *x.shape[1:])), x])
     shifted = [padded[lags - lag : lags - lag + n] for lag in range(1, lags + 1)]
     return np.column_stack([np.zeros((n, 0)), *shifted])
+
+
+def lag_products(x: np.ndarray, lags: int) -> np.ndarray:
+    r"""The sums of products of a series and its lags, over the rows that have all of them.
+
+    The entries along a diagonal share all but a few terms, so this takes one pass for each lag,
+    and not one for each pair.
+
+    Parameters
+    ----------
+    x : array of shape (n,), with n at least 2 `lags`
+    lags : int
+
+    Returns
+    -------
+    array of shape (lags + 1, lags + 1)
+        Entry (i, j) is the sum of x[t - i] x[t - j] over t from `lags` to n - 1.
+
+    Examples
+    --------
+    >>> mcsim.regression.lag_products(np.array([1.0, 2.0, 3.0]), 1)
+    array([[13.,  8.],
+           [ 8.,  5.]])
+    """
+    end, table = len(x) - lags, np.column_stack([x, lag_matrix(x, lags)])
+    if end < lags:
+        raise ValueError(f"lags = {lags} is not allowed: it must be at most half the length.")
+    # Row i of `bands` is for lag i times lags i, i + 1, ... It has i early terms and lags - i late.
+    early, late = [np.zeros(lags + 1)], [x[lags:end] @ table[lags:end]]
+    for k in range(lags):
+        early.append(early[-1] + x[lags - 1 - k] * table[lags - 1 - k])
+        late.append(late[-1] + x[end + k] * table[end + k])
+    bands = np.array(early) + np.array(late[::-1])
+    i, j = np.indices(bands.shape)
+    return bands[np.minimum(i, j), abs(i - j)]
 
 
 def trend_matrix(n: int, trend: Trend) -> np.ndarray:
@@ -133,7 +169,7 @@ def _squares(x: np.ndarray) -> np.ndarray:
     return x @ x if x.ndim == 1 else np.array([column @ column for column in x.T])
 
 
-def triangular_factor(table: np.ndarray) -> np.ndarray:
+def triangular_factor(table: np.ndarray, products: np.ndarray | None = None) -> np.ndarray:
     """The R of a QR decomposition, which holds every regression of a column on those before it.
 
     The last column's residual sum of squares on the first j columns is ``sum(R[j:, -1] ** 2)``.
@@ -143,6 +179,8 @@ def triangular_factor(table: np.ndarray) -> np.ndarray:
     ----------
     table : array of shape (n, k), with n at least k
         The regressors, and last the variable to explain.
+    products : array of shape (k, k), optional
+        ``table.T @ table``, where you have a quicker way to it, such as `lag_products`.
 
     Returns
     -------
@@ -162,10 +200,23 @@ def triangular_factor(table: np.ndarray) -> np.ndarray:
     """
     if len(table) < table.shape[1]:
         raise np.linalg.LinAlgError("the regression has no degree of freedom")
-    R = np.linalg.qr(table, mode="r")
+    R = _cholesky(table.T @ table if products is None else products)
+    if not np.isnan(R[-1, -1]):  # The tracer takes NaN to be rare, and leaves the rest to Python.
+        return R
+    R = np.linalg.qr(table, mode="r")  # Slower, but it loses half as many digits.
     if not np.all(np.diag(R) ** 2 > _ROUNDING * _squares(R)):
         raise np.linalg.LinAlgError("the regressors are collinear, or they fit exactly")
     return R * np.sign(np.diag(R))[:, None]
+
+
+def _cholesky(products: np.ndarray) -> np.ndarray:
+    """The upper factor. Its last entry is NaN where rounding may have cost more than six digits."""
+    try:
+        R = np.linalg.cholesky(products).T
+    except np.linalg.LinAlgError:
+        return np.full(products.shape, np.nan)
+    R[-1, -1] = np.where(np.all(np.diag(R) ** 2 > 1e-6 * np.diag(products)), R[-1, -1], np.nan)
+    return R
 
 
 def residuals(y: np.ndarray, X: np.ndarray) -> np.ndarray:
@@ -341,13 +392,13 @@ def choose_lags(y: np.ndarray, trend: Trend, criterion: Criterion, max_lags: int
     >>> int(mcsim.regression.choose_lags(noise.cumsum().cumsum(), "c", "bic", 8))
     1
     """
-    table = _dickey_fuller_table(y, trend, max_lags)[max_lags:]
-    level, change = triangular_factor(table)[_terms(trend) :, -2:].T
+    table, products = _dickey_fuller_table(y, trend, max_lags)
+    level, change = triangular_factor(table[max_lags:], products)[_terms(trend) :, -2:].T
     # Row p keeps what the trend and the first p lags do not explain.
     unexplained = np.triu(np.ones((max_lags + 1, max_lags + 2)))
     x, z = unexplained * level, unexplained * change
     gamma = np.sum(x * z, axis=1) / np.sum(x * x, axis=1)
-    T, p = len(table), np.arange(max_lags + 1)
+    T, p = len(table) - max_lags, np.arange(max_lags + 1)
     variance = np.sum((z - gamma[:, None] * x) ** 2, axis=1) / T
     if criterion == "aic":
         penalty = 2.0 * p
@@ -389,12 +440,12 @@ def dickey_fuller_t(y: np.ndarray, trend: Trend, lags: int, max_lags: int | None
     most = lags if max_lags is None else max_lags
     if lags > most:
         raise ValueError("lags must be at most max_lags.")
-    table = _dickey_fuller_table(y, trend, most)
-    R = triangular_factor(table[most:])
+    table, products = _dickey_fuller_table(y, trend, most)
+    rows = table[most:]
     if max_lags:
-        # Fewer lags leave more rows. R stands for all the later ones.
-        regained = table[:most] * (np.arange(most) >= lags)[:, None]
-        R = triangular_factor(np.vstack([R, regained]))
+        regained = table[:most] * (np.arange(most) >= lags)[:, None]  # Fewer lags leave more rows.
+        rows, products = np.vstack([regained, rows]), products + regained.T @ regained
+    R = triangular_factor(rows, products)
     # By Frisch and Waugh, t follows from what the trend and the lags do not explain.
     x, z = R[_terms(trend) :, -2:].T * (np.arange(most + 2) >= lags)
     gamma = x @ z / (x @ x)
@@ -403,10 +454,21 @@ def dickey_fuller_t(y: np.ndarray, trend: Trend, lags: int, max_lags: int | None
     return gamma / np.sqrt(e @ e / freedom / (x @ x))
 
 
-def _dickey_fuller_table(y: np.ndarray, trend: Trend, lags: int) -> np.ndarray:
-    """The trend, the lagged changes, the lagged level and the change."""
-    changes = np.diff(y)
-    level = y[:-1] if trend == "n" else y[:-1] - y[0]  # Keeps a large level out of the sums.
-    return np.column_stack(
+def _dickey_fuller_table(y: np.ndarray, trend: Trend, lags: int) -> tuple[np.ndarray, np.ndarray]:
+    """Columns for the trend, the lagged changes, the lagged level and the change.
+
+    With them come their products over the rows that have all lags.
+    """
+    changes, terms = np.diff(y), _terms(trend)
+    if len(changes) < 2 * lags + terms + 2:
+        raise np.linalg.LinAlgError("the regression has no degree of freedom")
+    level = detrend(y[:-1], trend)  # Changes no estimate of gamma, and keeps the sums small.
+    table = np.column_stack(
         [trend_matrix(len(changes), trend), lag_matrix(changes, lags), level, changes]
     )
+    rows, products = table[lags:], np.zeros((table.shape[1], table.shape[1]))
+    by_lag = [-1, *range(terms, terms + lags)]
+    products[np.ix_(by_lag, by_lag)] = lag_products(changes, lags)
+    for column in (*range(terms), -2):
+        products[column] = products[:, column] = rows[:, column] @ rows
+    return table, products

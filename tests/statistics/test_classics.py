@@ -177,6 +177,8 @@ def test_an_explosive_series_keeps_its_digits(lags):
     y = arma(4, 200, 1.1, 0)  # It ends near 1e8, where the normal equations have no digit left.
     expected = [plain_adf(y[:end], lags) for end in range(30 + lags + 1, 201)]
     assert sadf(y, 30, lags) == pytest.approx(max(expected), rel=1e-6)
+    from_each_start = max(sadf(y[start:], 30, lags) for start in range(170 - lags))
+    assert gsadf(y, 30, lags) == pytest.approx(from_each_start, rel=1e-6)
     assert adf(y, "c", lags)[0] == pytest.approx(expected[-1], rel=1e-6)
 
 
@@ -185,6 +187,14 @@ def test_repeated_values_at_the_start_of_a_window_do_no_harm():
     y[:3] = y[0]
     expected = max(plain_adf(y[s:e], 1) for s in range(40) for e in range(s + 14, 41))
     assert gsadf(y, 12, 1) == close(expected)
+
+
+def test_the_bubble_tests_pass_over_a_flat_stretch():
+    y = np.r_[np.zeros(15), np.cumsum(np.random.default_rng(1).standard_normal(25))]
+    expected = [[plain_adf(y[s:e], 0) for e in range(max(s + 9, 17), 41)] for s in range(32)]
+    assert sadf(y, 8) == close(max(expected[0]))
+    with np.errstate(all="ignore"):
+        assert gsadf(y, 8) == close(max(map(max, expected)))
 
 
 ONE = [adf, dfgls, phillips_perron, kpss, sup_wald, sadf, gsadf]
@@ -221,6 +231,12 @@ def test_recursive_fits_match_a_fit_to_each_sample(table):
     y, X = table[:, 0], table[:, 1:]
     expected = [ssr(y[:end], X[:end]) for end in range(1, len(y) + 1)]
     assert regression.recursive_fits(y, X)[0] == close(expected)
+
+
+@given(series(10, 30), st.integers(0, 5))
+def test_lag_products_are_those_of_the_lag_matrix(x, lags):
+    table = np.column_stack([x, regression.lag_matrix(x, lags)])[lags:]
+    np.testing.assert_allclose(regression.lag_products(x, lags), table.T @ table, atol=1e-9)
 
 
 def test_the_pieces_name_a_bad_argument():
