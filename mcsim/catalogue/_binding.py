@@ -275,10 +275,17 @@ def bind(
         value = given.get(name, parameter.default)
         if value is REQUIRED:
             raise ConfigError(f"{key(name)} is missing: {definition.name} needs it.")
-        is_foreign_default = name not in given and parameter.kind == "any"
-        options[name] = value if is_foreign_default else parameter.check(value, key(name))
+        options[name] = parameter.check(value, key(name)) if name in given else _default(parameter)
     kernel, code = fingerprints or definition.fingerprints()
     return Bound(definition, options, n, kernel, code, compile or definition.lanes)
+
+
+def _default(parameter: Parameter) -> object:
+    """A default stands as it is where no config could give it, as with infinity or a function."""
+    if parameter.kind != "any":
+        with contextlib.suppress(ConfigError):
+            return parameter.check(parameter.default, parameter.name)
+    return parameter.default
 
 
 class Binder:

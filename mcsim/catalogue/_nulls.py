@@ -172,12 +172,6 @@ class Null:
             return np.minimum(2 * np.minimum(cdf(values + slack), sf(values - slack)), 1.0)
         return sf(values - slack) if self.tail == "right" else cdf(values + slack)
 
-    def extremeness(self, values: Numbers) -> Numbers:
-        """The values turned so that larger ones speak more against the null."""
-        if self.tail == "both":
-            return abs(values - (self.distribution.ppf(0.5) if self.distribution else 0.0))
-        return values if self.tail == "right" else -values
-
 
 #: Anything that a definition or a config may give as one output's null.
 NullSource: TypeAlias = FrozenDistribution | BySize | Null | Literal["p_value", "simulated"] | None

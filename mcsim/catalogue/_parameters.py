@@ -14,7 +14,8 @@ import numpy as np
 from mcsim._errors import ConfigError
 from mcsim._messages import warn
 
-REQUIRED: Any = inspect.Parameter.empty
+REQUIRED: object = inspect.Parameter.empty
+_SCALARS: dict[type, str] = {float: "float", int: "int", bool: "bool", str: "str"}
 _FLAGS = {"yes": True, "on": True, "no": False, "off": False}
 
 
@@ -82,6 +83,7 @@ _WORDS = {
     "bool": "true or false",
     "str": "text",
     "vector": "a list of numbers",
+    "indices": "a list of numbers",
     "matrix": "a table of numbers, given as a list of its rows",
     "matrices": "a list of tables of numbers, one for each lag",
     "any": "a number, a list of numbers, true, false or text",
@@ -107,14 +109,14 @@ class Parameter:
         values = ", ".join([_WORDS[self.kind], *(rule.text for rule in self.rules)])
         return f"{values}, or {words}" if self.choices else values
 
-    def check(self, value: Any, key: str) -> Any:
+    def check(self, value: object, key: str) -> Any:
         """The value in its canonical type. `key` names it in the error."""
         if value is None and (self.default is None or self.default is EMPTY):
             return self.default
         if isinstance(value, str) and value in self.choices:
             return value
         if self.kind == "any" and not self.choices and _is_flag_word(value):
-            flag = str(_FLAGS[value.lower()]).lower()
+            flag = str(_bool(value)).lower()
             warn(f"{key} = {value!r} is passed on as text. If you mean {flag}, write {flag}.")
         try:
             converted = self._convert(value)
@@ -124,27 +126,30 @@ class Parameter:
             pass
         raise ConfigError(f"{key} = {brief(value)} is not allowed: it must be {self.allowed}.")
 
-    def _convert(self, value: Any) -> Any:
+    def _convert(self, value: object) -> object:
         if self.choices and self.kind == "any":
             return self.choices[self.choices.index(None if isinstance(value, bool) else value)]
         return _CONVERTERS[self.kind if self.kind != "any" else _kind_of(value, "int")](value)
 
 
-def brief(value: Any) -> str:
+def brief(value: object) -> str:
     text = repr(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
     return text if len(text) <= 80 else text[:77] + "..."
 
 
-def _float(value: Any) -> float:
+def _float(value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise ValueError
     return float(value) + 0.0  # Turns -0.0 into 0.0, which would otherwise be another cell.
 
 
-def _int(value: Any) -> int:
-    if _float(value) != math.floor(value) or abs(value) >= 2**63:
+def _int(value: object) -> int:
+    if not _float(value).is_integer():
         raise ValueError
-    return int(value)
+    whole = int(value) if isinstance(value, numbers.Integral) else int(_float(value))
+    if abs(whole) >= 2**63:
+        raise ValueError
+    return whole
 
 
 def _is_flag_word(value: object) -> bool:
@@ -165,10 +170,11 @@ def _text(value: object) -> str:
     return str(value)
 
 
-def _array(value: Any, ndim: int) -> np.ndarray:
-    if np.asarray(value).dtype.kind not in "iuf" or np.ndim(value) < ndim - 1:
+def _array(value: object, ndim: int) -> np.ndarray:
+    given = np.asarray(value)
+    if given.dtype.kind not in "iuf" or given.ndim < ndim - 1:
         raise TypeError
-    array = np.array(value, dtype=float, ndmin=1, order="C") + 0.0
+    array = np.array(given, dtype=float, ndmin=1, order="C") + 0.0
     if array.ndim < ndim:
         array = array[:, None] if ndim == 2 else array[None]
     if array.ndim != ndim or not np.isfinite(array).all():
@@ -177,19 +183,29 @@ def _array(value: Any, ndim: int) -> np.ndarray:
     return array
 
 
-_CONVERTERS: dict[str, Callable[[Any], Any]] = {
+def _indices(value: object) -> np.ndarray:
+    """A list whose whole numbers stay whole, since they may serve as lags."""
+    array = _array(value, 1)
+    if np.asarray(value).dtype.kind == "i":
+        array = np.array(value, np.int64, ndmin=1)
+        array.flags.writeable = False
+    return array
+
+
+_CONVERTERS: dict[str, Callable[[object], object]] = {
     "float": _float,
     "int": _int,
     "bool": _bool,
     "str": _text,
     "vector": lambda value: _array(value, 1),
+    "indices": _indices,
     "matrix": lambda value: _array(value, 2),
     "matrices": lambda value: _array(value, 3),
     "any": _float,
 }
 
 
-def _kind_of(value: Any, whole: str) -> str:
+def _kind_of(value: object, whole: str) -> str:
     if isinstance(value, bool | np.bool_):
         return "bool"
     if isinstance(value, numbers.Integral):
@@ -208,15 +224,14 @@ def type_hints(function: Callable) -> dict[str, object]:
 
 def read_parameters(function: Callable) -> dict[str, Parameter]:
     """The kind of each parameter comes from its annotation, or else from its default."""
-    hints, parameters = type_hints(function), {}
-    for name, declared in inspect.signature(function).parameters.items():
-        if declared.kind in (declared.VAR_POSITIONAL, declared.VAR_KEYWORD):
-            raise ConfigError(f"{function.__name__} must name each parameter, not take *{name}.")
-        parameters[name] = _describe(name, declared.default, hints.get(name))
-    return parameters
+    hints = type_hints(function)
+    return {
+        name: _describe(name, declared.default, hints.get(name))
+        for name, declared in inspect.signature(function).parameters.items()
+    }
 
 
-def _describe(name: str, default: Any, hint: Any) -> Parameter:
+def _describe(name: str, default: object, hint: object) -> Parameter:
     if typing.get_origin(hint) in (typing.Union, UnionType):
         members = [member for member in typing.get_args(hint) if member is not NoneType]
         literals = [member for member in members if typing.get_origin(member) is Literal]
@@ -232,8 +247,13 @@ def _describe(name: str, default: Any, hint: Any) -> Parameter:
     kind = next((note for note in notes if note in ("vector", "matrix", "matrices")), None)
     if kind is None:
         # An unannotated `phi=0` may well be swept over 0.5, so it does not mean a whole number.
-        kind = base.__name__ if base in (float, int, bool, str) else _kind_of(default, "any")
+        kind = _SCALARS.get(base) if isinstance(base, type) else None
+        kind = kind or ("indices" if _is_whole_list(default) else _kind_of(default, "any"))
     return Parameter(name, default, kind, rules, prepared="prepared" in notes)
+
+
+def _is_whole_list(value: object) -> bool:
+    return isinstance(value, list | tuple) and {*map(type, value)} == {int}
 
 
 def argument_names(function: Callable) -> tuple[str, ...]:
@@ -247,7 +267,7 @@ def evaluate(hook: Callable | None, values: Mapping[str, object]) -> Any:
     return hook and hook(values)
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> Any:
     """The value in JSON's types."""
     if hasattr(value, "__array__"):
         return np.asarray(value).tolist()
@@ -258,6 +278,6 @@ def plain(value: Any) -> Any:
     return value
 
 
-def check_keys(parameters: Mapping[str, Parameter], config: Mapping[str, Any]) -> dict[str, Any]:
+def check_keys(parameters: Mapping[str, Parameter], config: Mapping[str, object]) -> dict[str, Any]:
     """A value for each parameter: the config's, checked, or else the default."""
     return {name: p.check(config.get(name, p.default), name) for name, p in parameters.items()}

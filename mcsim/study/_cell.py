@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from mcsim.catalogue._binding import Bound
 from mcsim.catalogue._nulls import Null
@@ -39,7 +38,7 @@ class Output:
 @dataclass(frozen=True, eq=False)
 class Cell:
     #: The grid's values, as the summary shows them.
-    values: Mapping[str, Any]
+    values: Mapping[str, object]
     source: Source
     #: By the label in the summary's `statistic` column.
     outputs: Mapping[str, Output]
@@ -62,5 +61,5 @@ def output_label(label: str, output: str) -> str:
     return f"{label}.{output}" if output else label
 
 
-def describe(values: Mapping[str, Any]) -> str:
+def describe(values: Mapping[str, object]) -> str:
     return ", ".join(f"{key}={value}" for key, value in values.items()) or "the only cell"

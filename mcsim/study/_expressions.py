@@ -91,7 +91,7 @@ def _is_numeric(parameter: Parameter, value: object, scope: Scope) -> bool:
         return False
     if parameter.kind == "any":  # Without a declared type, text may be meant as text.
         return not parameter.choices and _is_formula(value, scope)
-    return parameter.kind in ("float", "int", "vector", "matrix", "matrices")
+    return parameter.kind in ("float", "int", "indices", "vector", "matrix", "matrices")
 
 
 def _is_formula(value: object, scope: Scope) -> bool:
