@@ -6,7 +6,9 @@ slicing, stacking and assignment, and only arithmetic adds nodes. Equal nodes ar
 """
 
 import bisect
+import itertools
 import math
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -25,6 +27,8 @@ UNBOUNDED = (-math.inf, math.inf)
 
 _MOST_NODES = 1_000_000
 _MOST_CONSTANTS = 2**26
+# Fewer products than this do better in the loop that makes their vectors.
+_FEWEST_SHARING, _DOTS_IN_A_PASS = 6, 4
 
 #: These are exact in IEEE arithmetic, so NumPy may do them at once on constants.
 FOLDS: dict[str, Callable[..., np.ndarray]] = {
@@ -67,6 +71,7 @@ class Graph:
         self._filled = 2
         self._known_nodes: dict[Node, int] = {}
         self._known_constants: dict[float | bytes, int] = {1.0: ONE, bytes(8): ZERO}
+        self._known_dots: dict[tuple[Run, ...], int] = {}
         self._bounds: dict[int, Bounds] = {}
 
     def add(self, node: Node) -> int:
@@ -137,11 +142,37 @@ class Graph:
             return self.number(float(_REDUCTION_FOLDS[operation](*map(self.values, operands))))
         if operation == "dot":
             operands = tuple(sorted(operands))
+            if operands in self._known_dots:
+                return self._known_dots[operands]
             if operands[0][:2] == (ONE, 0):
                 operation, operands = "sum", operands[1:]
         if operands[0][2] == 1:
             return (self.map("multiply", operands) if operation == "dot" else operands[0])[0]
         return self.add(Node(operation, 1, operands))
+
+    def dots(self, pairs: list[tuple[Run, Run]]) -> list[int]:
+        """Many products. New ones that have a vector in common share a pass over it."""
+        ordered = [(a, b) if a <= b else (b, a) for a, b in pairs]
+        new = [pair for pair in dict.fromkeys(ordered) if self._is_new_dot(pair)]
+        if len(new) >= _FEWEST_SHARING:
+            uses = Counter(itertools.chain(*new))
+            partners = defaultdict(list)
+            for a, b in new:
+                shared, other = (a, b) if a[0] < FIRST_COMPUTED or uses[a] >= uses[b] else (b, a)
+                partners[shared].append(other)
+            for shared, others in partners.items():
+                for start in range(0, len(others), _DOTS_IN_A_PASS):
+                    some = others[start : start + _DOTS_IN_A_PASS]
+                    first = self.add(Node("dots", len(some), (shared, *some)))
+                    for cell, other in enumerate(some, first):
+                        self._known_dots[min(shared, other), max(shared, other)] = cell
+        for pair in ordered:
+            if pair not in self._known_dots:
+                self._known_dots[pair] = self.reduce("dot", pair)
+        return [self._known_dots[pair] for pair in ordered]
+
+    def _is_new_dot(self, pair: tuple[Run, Run]) -> bool:
+        return pair not in self._known_dots and pair[1][0] >= FIRST_COMPUTED
 
     def declare_bounds(self, cell: int, bounds: Bounds) -> None:
         self._bounds[cell >> SHIFT] = bounds

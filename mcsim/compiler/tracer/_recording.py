@@ -31,8 +31,6 @@ class Recording:
         self.unjoinable: set[Hashable] = set()
         #: Tests that nearly always come out one way, such as `isnan`.
         self.usual: dict[int, bool] = {}
-        #: Work that rules keep for the other ways.
-        self.memo: dict[Hashable, Any] = {}
         self.start(())
 
     def start(self, answers: tuple[float, ...]) -> None:

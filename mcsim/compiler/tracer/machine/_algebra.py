@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from llvmlite import ir
 
 from mcsim.compiler.tracer.machine._emit import Emitter, Rows, Value, Variable
-from mcsim.compiler.tracer.machine._native import lapack_routine
 
 _SWEEPS = 15
 
@@ -116,6 +115,6 @@ def lapack(emit: Emitter, rows: Sequence[Rows], *, routine: str, starts: tuple[i
     for lane in emit.range(0, emit.width):
         for i in emit.range(0, arguments.length):
             emit.store(memory + 8 * i, arguments.get(i, lane))
-        emit.call(lapack_routine(routine), ir.VoidType(), *pointers)
+        emit.call(f"lapack.{routine}", ir.VoidType(), *pointers)
         for i in emit.range(0, arguments.length):
             out.put(i, lane, emit.load(memory + 8 * i))

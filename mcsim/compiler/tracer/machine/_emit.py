@@ -171,7 +171,12 @@ class Emitter:
     def intrinsic(self, name: str, *values: Value) -> Value:
         return self.call(f"llvm.{name}.v{self.width}f64", self.lanes_type, *values)
 
-    def call(self, function: str | Value | int, result: Any, *values: Value) -> Value:
+    def address_of(self, name: str) -> Value:
+        known = self._module.globals.get(name)
+        function = known or ir.Function(self._module, ir.FunctionType(INT64, []), name)
+        return Value(self, self.builder.ptrtoint(function, INT64))
+
+    def call(self, function: str | Value, result: Any, *values: Value) -> Value:
         """Calls a C function by its name or its address."""
         signature = ir.FunctionType(result, [value.llvm.type for value in values])
         if isinstance(function, str):
@@ -179,7 +184,7 @@ class Emitter:
                 self._module, signature, function
             )
         else:
-            callee = self.builder.inttoptr(self.integer(function).llvm, signature.as_pointer())
+            callee = self.builder.inttoptr(function.llvm, signature.as_pointer())
         return Value(self, self.builder.call(callee, [value.llvm for value in values]))
 
     def load(self, address: Value, kind: Any = INT64) -> Value:

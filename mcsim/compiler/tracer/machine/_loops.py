@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from mcsim.compiler import _elementary
 from mcsim.compiler.tracer._graph import REDUCTIONS
 from mcsim.compiler.tracer.machine._emit import DOUBLE, INT32, INT64, Emitter, Rows, Value, Variable
-from mcsim.compiler.tracer.machine._native import math_function, special_function
 
 
 class Step(NamedTuple):
@@ -147,9 +146,9 @@ def _apply(emit: Emitter, step: Step, operands: list[Value], carried: list[Varia
 def _call_for_each_lane(emit: Emitter, step: Step, operands: list[Value]) -> Value:
     (name,) = step.detail
     if step.operation == "special":
-        function, extra = special_function(name, len(operands)) or 0, [Value(emit, INT32(0))]
+        function, extra = f"special.{name}.{len(operands)}", [Value(emit, INT32(0))]
     else:
-        function, extra = math_function(name), []
+        function, extra = f"math.{name}", []
     return emit.join(
         [
             emit.call(function, DOUBLE, *(emit.lane(operand, lane) for operand in operands), *extra)

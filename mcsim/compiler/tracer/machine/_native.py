@@ -4,8 +4,11 @@ import ctypes
 import functools
 import importlib
 import sys
+from collections.abc import Callable
 
 import numpy as np
+
+from mcsim._errors import RunError
 
 _capsule_name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(
     ("PyCapsule_GetName", ctypes.pythonapi)
@@ -30,13 +33,12 @@ def special_function(name: str, arguments: int) -> int | None:
     return None
 
 
-@functools.cache
-def math_function(name: str) -> int:
+def _math_function(name: str) -> int:
     library = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
     return ctypes.cast(getattr(library, name), ctypes.c_void_p).value or 0
 
 
-def lapack_routine(name: str) -> int:
+def _lapack_routine(name: str) -> int:
     capsule = _exported("scipy.linalg.cython_lapack")[name]
     return _capsule_address(capsule, _capsule_name(capsule))
 
@@ -49,9 +51,21 @@ def distribution(name: str) -> int | None:
     return None if function is None else ctypes.cast(function, ctypes.c_void_p).value
 
 
-@functools.cache
-def sfc64_functions() -> tuple[int, ...]:
-    """next_uint64, next_uint32 and next_double, as NumPy's samplers expect to find them."""
-    interface = np.random.SFC64(0).ctypes
-    functions = interface.next_uint64, interface.next_uint32, interface.next_double
-    return tuple(ctypes.cast(function, ctypes.c_void_p).value or 0 for function in functions)
+def _sfc64_function(name: str) -> int | None:
+    return ctypes.cast(getattr(np.random.SFC64(0).ctypes, name), ctypes.c_void_p).value
+
+
+def address_of(symbol: str) -> int:
+    """Machine code names a function as in "math.sin", so that it can be kept between processes."""
+    library, name, *arguments = symbol.split(".")
+    finders: dict[str, Callable[..., int | None]] = {
+        "math": _math_function,
+        "special": special_function,
+        "lapack": _lapack_routine,
+        "sampler": distribution,
+        "sfc64": _sfc64_function,
+    }
+    address = finders[library](name, *map(int, arguments))
+    if address is None:
+        raise RunError(f"This worker's NumPy or SciPy lacks {symbol}. Install the same versions.")
+    return address

@@ -152,6 +152,9 @@ def _instructions(
         output, inputs = _whole(item, node), node.operands
         if node.operation == "gather":
             found += _gathers(output[0], inputs)
+        elif node.operation == "triangularise":  # One kernel serves any number of columns.
+            kernel = _instruction(node.operation, (output,), inputs[:2]).kernel
+            found.append(Instruction(kernel, (output,), inputs, node.sizes))
         elif node.operation in FUSIBLE:
             step = Step(node.operation, tuple(range(len(inputs))), node.detail)
             detail = tuple([run[1] != 0 for run in inputs]), (step,), (0,)

@@ -44,7 +44,7 @@ def contract(a: Traced, b: Traced) -> Any:
         pairs = np.broadcast(
             *(np.arange(len(r)).reshape(x.shape[:-1]) for r, x in zip(lines, (a, b), strict=True))
         )
-        dots = [graph.reduce("dot", (lines[0][i], lines[1][j])) for i, j in pairs]
+        dots = graph.dots([(lines[0][i], lines[1][j]) for i, j in pairs])
         cells = np.array(dots).reshape(shape)[()]
     return finished(exact(Traced(cells, dtype)))
 

@@ -76,6 +76,8 @@ class _Stream:
         return cells[STATE_WORDS:].reshape(shape)[()]
 
     def _standard(self, sampler: str, shape: tuple[int, ...], *parameters: float) -> Traced:
+        if sampler == "standard_uniform":
+            return Traced(self._draw("draw_uniform", shape), FLOAT)
         if distribution(sampler) is None:
             raise ValueError("this build of NumPy does not offer it to compiled code")
         whole = sampler == "poisson"
@@ -84,7 +86,9 @@ class _Stream:
         )
 
     def _below(self, limit: int, shape: tuple[int, ...]) -> Traced:
-        if not 0 < limit <= 2**32 or distribution("bounded_uint64") is None:
+        if limit == 1:
+            return as_traced(np.zeros(shape, int))  # NumPy draws nothing.
+        if not 0 < limit < 2**32 or distribution("bounded_uint64") is None:
             raise ValueError(f"integers below {limit} are not traced")
         return bounded(Traced(self._draw("draw_below", shape, sizes=(limit,)), INT), 0, limit - 1)
 
