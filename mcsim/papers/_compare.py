@@ -53,7 +53,7 @@ class Studies:
         return Judgement(ours, z, abs(z) <= Z_LIMIT, "standard error")
 
     def _names(self, study: str, cell: Cell) -> list[str]:
-        return [name for name in dimensions(self._results[study].summary) if name in cell]
+        return [name for name in dimensions(self._results[study].summary) if cell.get(name)]
 
     def _find(self, study: str, cell: Cell) -> Estimate:
         names = self._names(study, cell)
