@@ -11,6 +11,7 @@ import keyword
 import numbers
 from collections.abc import Callable, Iterator, Sequence
 from inspect import Parameter
+from types import MethodType
 from typing import NamedTuple
 
 from mcsim._errors import ConfigError
@@ -30,6 +31,8 @@ class _Call(NamedTuple):
     target: Callable
     before: tuple[object, ...]
     keywords: dict[str, object]
+    #: Whether the first of `before` is the object that `target` is a method of.
+    is_method: bool
 
 
 def name_of_callable(thing: object) -> str:
@@ -54,7 +57,11 @@ def plain_function(
     options = [
         each.replace(default=call.keywords.get(each.name, each.default)) for each in declared[data:]
     ]
-    return _one_liner(name, call, own, declared[:data], options, thing)
+    function = _one_liner(name, call, own, declared[:data], options)
+    annotated = [each for each in options if each.annotation is not each.empty]
+    function.__annotations__ = {each.name: each.annotation for each in annotated}
+    function.__doc__ = (call.target if isinstance(thing, functools.partial) else thing).__doc__
+    return function
 
 
 def wraps(outer: object, inner: object, depth: int = _DEEPEST_WRAPPING) -> bool:
@@ -82,18 +89,21 @@ def _unpacked(thing: Callable) -> _Call:
     """Down to the Python function that does the work, which the compiler can then read."""
     before: tuple[object, ...] = ()
     keywords: dict[str, object] = {}
+    is_method = False
     while True:
         if isinstance(thing, functools.partial):
             before, keywords = thing.args + before, thing.keywords | keywords
-            thing = thing.func
+            thing, is_method = thing.func, False
         elif inspect.ismethod(thing):
             before, thing = (thing.__self__, *before), thing.__func__
+            is_method = True
         elif hasattr(thing, "py_func"):  # numba.njit
             thing = thing.py_func
         elif _is_users(type(thing).__call__):
             thing, before = type(thing).__call__, (thing, *before)
+            is_method = True
         else:
-            return _Call(thing, before, keywords)
+            return _Call(thing, before, keywords, is_method)
 
 
 def _is_users(function: object) -> bool:
@@ -121,9 +131,7 @@ def _own_parameters(call: _Call) -> list[Parameter]:
 
 def _wrapped_by(call: _Call) -> Callable | None:
     # A decorator written as a class keeps the function on the instance.
-    holder = (
-        call.before[0] if call.before and call.target is type(call.before[0]).__call__ else None
-    )
+    holder = call.before[0] if call.is_method and call.target.__name__ == "__call__" else None
     return getattr(call.target, "__wrapped__", getattr(holder, "__wrapped__", None))
 
 
@@ -161,59 +169,66 @@ def _stays_open(parameter: Parameter, call: _Call, leading: Sequence[Parameter])
     return is_simple and parameter.name not in _OUR_WORDS
 
 
+class _Writer:
+    """The source of a function, and the globals that hold its constants."""
+
+    def __init__(self, target: Callable) -> None:
+        # Workers cannot import the function, and they are sent whatever belongs to __main__.
+        self.globals: dict[str, object] = {"__name__": "__main__", "_target": target}
+
+    def constant(self, value: object) -> str:
+        name = f"_value{len(self.globals)}"
+        self.globals[name] = value
+        return name
+
+    def function(self, name: str, header: list[str], arguments: list[str]) -> Callable:
+        title = name if name.isidentifier() and not keyword.iskeyword(name) else "function"
+        source = f"def {title}({', '.join(header)}):\n    return _target({', '.join(arguments)})"
+        made: dict[str, Callable] = {}
+        try:
+            exec(compile(source, f"<{name}>", "exec"), self.globals, made)
+        except SyntaxError as error:
+            raise ConfigError(f"The arguments of {name} are not usable: {error.msg}.") from None
+        return made[title]
+
+
 def _one_liner(
     name: str,
     call: _Call,
     own: Sequence[Parameter],
     leading: Sequence[Parameter],
     options: Sequence[Parameter],
-    original: Callable,
 ) -> Callable:
-    # Workers cannot import it, and they are sent whatever belongs to __main__.
-    namespace: dict[str, object] = {"__name__": "__main__", "_target": call.target}
-
-    def constant(value: object) -> str:
-        namespace[f"_value{len(namespace)}"] = value
-        return f"_value{len(namespace) - 1}"
+    """The function `name(*leading, **options)` that makes the call."""
+    target, before = call.target, call.before
+    if call.is_method:
+        target, before = MethodType(target, before[0]), before[1:]
+    writer = _Writer(target)
+    required = [each.name for each in options if each.default is each.empty]
+    optional = [each for each in options if each.default is not each.empty]
+    header = [each.name for each in leading] + required
+    header += [f"{each.name}={writer.constant(each.default)}" for each in optional]
 
     kinds = {each.name: each.kind for each in own}
-    takes_keywords = Parameter.VAR_KEYWORD in kinds.values()
-    in_order = [*map(constant, call.before), *(each.name for each in leading)]
+    gathers_keywords = Parameter.VAR_KEYWORD in kinds.values()
+    only_in_order = Parameter.VAR_POSITIONAL in kinds.values() and not gathers_keywords
+    in_order = [*map(writer.constant, before), *(each.name for each in leading)]
     open_names = {each.name for each in options}
-    by_name = [f"{k}={constant(v)}" for k, v in call.keywords.items() if k not in open_names]
+    closed = {key: value for key, value in call.keywords.items() if key not in open_names}
+    by_name = [f"{key}={writer.constant(value)}" for key, value in closed.items()]
     for option in options:
-        if option.name not in kinds and takes_keywords and option.name not in call.keywords:
+        kind = kinds.get(option.name)
+        if kind is None and gathers_keywords and option.name not in call.keywords:
             # The wrapper may have a default of its own, so it gets only what a config changes.
-            namespace["_if_changed"] = _if_changed
-            default = constant(option.default)
-            by_name.append(f"**_if_changed({option.name!r}, {option.name}, {default})")
-        elif not takes_keywords and Parameter.VAR_POSITIONAL in kinds.values():
-            is_named = kinds.get(option.name) is Parameter.KEYWORD_ONLY
-            by_name += [f"{option.name}={option.name}"] if is_named else []
-            in_order += [] if is_named else [option.name]
-        elif kinds.get(option.name) is Parameter.POSITIONAL_ONLY:
+            if_changed, default = writer.constant(_if_changed), writer.constant(option.default)
+            by_name.append(f"**{if_changed}({option.name!r}, {option.name}, {default})")
+        elif kind is Parameter.POSITIONAL_ONLY or (
+            only_in_order and kind is not Parameter.KEYWORD_ONLY
+        ):
             in_order.append(option.name)
         else:
             by_name.append(f"{option.name}={option.name}")
-    header = [
-        each.name for each in (*leading, *options) if each.default is each.empty or each in leading
-    ]
-    header += [f"{e.name}={constant(e.default)}" for e in options if e.default is not e.empty]
-    title = name if name.isidentifier() and not keyword.iskeyword(name) else "function"
-    source = (
-        f"def {title}({', '.join(header)}):\n    return _target({', '.join(in_order + by_name)})"
-    )
-    made: dict[str, Callable] = {}
-    try:
-        exec(compile(source, f"<{name}>", "exec"), namespace, made)
-    except SyntaxError as error:
-        raise ConfigError(f"The arguments of {name} cannot be told apart: {error.msg}.") from None
-    function = made[title]
-    function.__annotations__ = {
-        e.name: e.annotation for e in options if e.annotation is not e.empty
-    }
-    function.__doc__ = (call.target if type(original) is functools.partial else original).__doc__
-    return function
+    return writer.function(name, header, in_order + by_name)
 
 
 def _if_changed(name: str, value: object, default: object) -> dict[str, object]:

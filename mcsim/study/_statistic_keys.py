@@ -9,6 +9,7 @@ from mcsim.catalogue._binding import Binder, Bootstrap, Bound
 from mcsim.catalogue._parameters import Parameter, at_least, brief, within
 from mcsim.resampling._advice import advice_on
 from mcsim.study._expressions import Scope, resolve_options
+from mcsim.study._shape import check_scheme
 from mcsim.study._spec import read_spec
 
 MOST_RESAMPLES = 10**6
@@ -89,6 +90,7 @@ def with_bootstrap(
     scheme = (binder or Binder())(spec.definition, options, length, places)
     scheme = replace(scheme, columns=statistic.columns)
     scheme.arguments()  # Checks the options together.
+    check_scheme(scheme, key)
     test = replace(statistic, bootstrap=Bootstrap(scheme, _draws(asked, key), differences))
     if advice := advice_on(test):
         warn(advice)

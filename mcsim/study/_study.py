@@ -82,7 +82,9 @@ def read_study(config: Config, *, measured: bool = True) -> Study:
     import_code(given.get("code"), config.folder)
     given = with_named_options(given, config.folders)
     measures = read_measures(given.get("measures"))
-    keys, cells = _cells(given, config.folder, design, measures, measured)
+    # An interval's levels come from the measures, also where those are not computed.
+    described = given if measured else given | {"measures": config.keys.get("measures")}
+    keys, cells = _cells(described, config.folder, design, measures, measured)
     pairs = check_measures(cells, measures, given.get("pairs"), design.store, design.replications)
     resolved = {"innovations": "normal"} | {k: v for k, v in given.items() if k not in RUN_KEYS}
     resolved |= {"replications": design.replications, "seed": design.seed}

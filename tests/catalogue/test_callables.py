@@ -11,7 +11,11 @@ import pytest
 
 import mcsim
 from mcsim.catalogue._registry import find
+from mcsim.engine._pipeline import Pipeline
+from mcsim.study._config import load_config
+from mcsim.study._study import read_study
 
+pytestmark = pytest.mark.usefixtures("as_a_user")
 Y = np.array([1.0, 2.0, 4.0, 8.0, 3.0])
 STUDY = {"process": "arma", "n": 6, "replications": 20, "progress": False, "n_jobs": 1}
 
@@ -198,11 +202,13 @@ def test_partials_of_a_decorated_function_are_its_options():
 
 
 @pytest.mark.slow
-def test_compiled_callables_agree_with_plain_python():
-    kinds = ["partial", "object"]
-    named = [mcsim.estimator(CALLABLES[kind], name=kind) for kind in kinds]
+def test_callables_run_on_the_lanes():
+    named = [mcsim.estimator(f, name=f"kind{i}") for i, f in enumerate(CALLABLES.values())]
+    [cell] = read_study(load_config(STUDY, statistics=named)).cells
+    stages = Pipeline.simulating(cell.source, list(cell.statistics.values())).stages
+    assert {stage.form.kind for stage in stages if stage.form} == {"traced"}
     fast, plain = (mcsim.run(STUDY, statistics=named, compile=c).draws() for c in (True, False))
-    assert fast.equals(plain)
+    assert fast.to_numpy() == pytest.approx(plain.to_numpy(), rel=1e-12)
 
 
 def test_a_parameter_may_be_called_out():

@@ -5,6 +5,7 @@ import scipy.stats
 import mcsim
 from mcsim.catalogue._nulls import Null, make_null
 
+pytestmark = pytest.mark.usefixtures("as_a_user")
 DISCRETE = [scipy.stats.binom(10, 0.5), scipy.stats.poisson(3.5), scipy.stats.randint(-10, 10)]
 
 

@@ -9,6 +9,7 @@ import mcsim
 from mcsim.study._config import load_config
 from mcsim.study._study import KEYS, read_study
 
+pytestmark = pytest.mark.usefixtures("as_a_user")
 CONFIG = (ROOT / "docs/config.md").read_text("utf-8")
 STUDIES = re.findall(r"```yaml\n(.*?)```", CONFIG, re.DOTALL)
 
@@ -27,8 +28,7 @@ def test_the_last_section_has_every_key():
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::mcsim.McsimWarning")
-def test_the_python_page_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_the_python_page_runs():
     page, names = (ROOT / "docs/python.md").read_text("utf-8"), {"__name__": "__main__"}
     for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(code, names)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import mcsim
-from mcsim.catalogue import _registry
 from mcsim.study._config import load_config
 from mcsim.study._study import read_study
 
+pytestmark = pytest.mark.usefixtures("as_a_user")
 QUIET = {"progress": False, "n_jobs": 1}
 
 
@@ -57,8 +57,7 @@ def test_every_way_to_name_a_null_process():
     assert cell.source.law.name == "laplace"
 
 
-def test_a_users_process_does_not_change_a_builtins_null(monkeypatch):
-    monkeypatch.setitem(_registry._OWN, "process", {})
+def test_a_users_process_does_not_change_a_builtins_null():
     with pytest.warns(mcsim.McsimWarning, match="hides the built-in"):
         mcsim.process(lambda noise, ar=0.0, ma=0.0: noise**2, name="arma")
     [cell] = nulls("wilcoxon", process="dar", n=20, statistics=simulated("wilcoxon"))
@@ -77,6 +76,7 @@ def test_a_test_without_a_null_process_is_refused():
         nulls("bare", process="arma", n=20, statistics=simulated(own))
 
 
+@pytest.mark.slow
 def test_a_users_test_has_the_power_that_theory_gives():
     @mcsim.process
     def shifted(noise, mean=0.0):

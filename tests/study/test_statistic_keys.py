@@ -9,7 +9,10 @@ from mcsim.study._config import load_config
 from mcsim.study._study import read_study
 
 WALKS = {"process": {"name": "random_walks", "k": 3}, "n": 30}
-pytestmark = pytest.mark.filterwarnings("ignore:.*does not impose the null")
+pytestmark = [
+    pytest.mark.usefixtures("as_a_user"),
+    pytest.mark.filterwarnings("ignore:.*does not impose the null"),
+]
 
 
 def outputs(study=WALKS, **keys):
@@ -108,3 +111,10 @@ def test_an_interval_is_computed_at_each_level(options, measures, levels):
     found = [cell["ends"], *cell["ends"].other_levels]
     assert [each.statistic.options["level"] for each in found] == levels
     assert len({each.key for each in found}) == len(levels)
+
+
+def test_a_replay_has_the_interval_at_the_level_of_the_run():
+    ends = mcsim.interval(lambda y, level=0.8: (-level, level), name="ends", truth=0)
+    config = load_config(WALKS, statistics=ends, measures={"coverage": [0.9]})
+    run, replayed = (read_study(config, measured=each).cells[0] for each in (True, False))
+    assert replayed.outputs["ends"].key == run.outputs["ends"].key

@@ -6,6 +6,7 @@ import mcsim
 from mcsim.study._config import load_config
 from mcsim.study._study import read_study
 
+pytestmark = pytest.mark.usefixtures("as_a_user")
 GARCH = {"process": {"name": "dar", "phi": 0.5}, "innovations": "garch", "n": 20}
 
 
