@@ -101,6 +101,8 @@ def _is_special(name: str) -> bool:
 def _imports(function: FunctionType) -> Iterator[str]:
     """The full names of whatever the function's own `import` statements may load."""
     for code in _with_inner_code(function.__code__):
+        if dis.opmap["IMPORT_NAME"] not in code.co_code[::2]:
+            continue
         steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
         for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
             if step.opname != "IMPORT_NAME":

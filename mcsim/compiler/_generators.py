@@ -1,5 +1,7 @@
 """The random generators that a function could draw from in place of `rng`."""
 
+import ctypes
+import functools
 import gc
 import io
 import random
@@ -15,6 +17,8 @@ from mcsim.compiler._fingerprint import Generator, generators_in
 
 # NumPy's and Python's global generators, which any library may use.
 _GLOBAL: list[Generator] = [np.random.mtrand._rand, random._inst]
+# The Mersenne Twister holds 624 words and its place among them.
+_TWISTER_BYTES = 4 * 625
 
 
 class Generators:
@@ -103,8 +107,17 @@ def _state(generator: Generator) -> Any:
     if isinstance(generator, random.Random):
         return generator.getstate()
     if isinstance(generator, np.random.RandomState):
+        bits = generator._bit_generator
+        if generator is _GLOBAL[0] and isinstance(bits, np.random.MT19937):
+            return _global_state(ctypes.string_at(bits.ctypes.state_address, _TWISTER_BYTES))
         return generator.get_state(legacy=False)
     return generator.state
+
+
+@functools.lru_cache(maxsize=1)
+def _global_state(memory: bytes) -> Any:
+    """NumPy is slow to report a state, so it is asked only when the generator's memory changes."""
+    return np.random.get_state(legacy=False)
 
 
 def _set_state(generator: Generator, state: Any) -> None:
@@ -117,6 +130,8 @@ def _set_state(generator: Generator, state: Any) -> None:
 
 
 def _same(first: Any, second: Any) -> bool:
+    if first is second:
+        return True
     if isinstance(first, dict):
         return all(_same(value, second[key]) for key, value in first.items())
     if isinstance(first, np.ndarray):

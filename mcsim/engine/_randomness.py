@@ -20,7 +20,7 @@ from mcsim.engine._call import call
 from mcsim.engine._stage import Stage
 
 # The first replications are computed twice, and then one in every so many.
-_FIRST_REPEATED, _REPEAT_EVERY = 3, 128
+_FIRST_REPEATED, _REPEAT_EVERY = 2, 128
 _REMEDY = (
     "Give it an argument called rng and draw from that, as in rng.standard_normal(n) or "
     ".rvs(n, random_state=rng)."

@@ -106,8 +106,12 @@ class Stage:
         self.slots[layout.TARGET : layout.SHORTEST] = rows.ctypes.data, rows.shape[1], *series.slots
 
     def _load(self, record: Record) -> None:
-        blocks = {name: block.ctypes.data for name, block in self.blocks.items()}
-        self._program = program = record.program(self.width, blocks, self.gives)
+        blocks = self.blocks
+        for name in record.inputs.keys() - blocks.keys():  # A parameter, the same in every lane.
+            blocks[name] = np.full((1, self.width), self.arguments[name])
+        addresses = {name: block.ctypes.data for name, block in blocks.items()}
+        program = record.program(self.width, addresses, self.gives)
+        self._owners = program, blocks
         program.slots[: layout.ARGUMENTS] = self.slots[: layout.ARGUMENTS]
         self.address, self.slots, self.bytes = program.address, program.slots, program.bytes
 

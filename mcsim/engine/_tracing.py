@@ -1,8 +1,10 @@
-"""Traces a stage's function, once for all the cells that give it the same arguments."""
+"""Traces a stage's function, once for all the cells of a run that can share the record."""
 
-import weakref
+import contextlib
+from collections.abc import Iterator
+from contextvars import ContextVar
 
-from mcsim.catalogue._binding import Bound
+from mcsim.compiler._fingerprint import fingerprint
 from mcsim.compiler._generators import generators_restored
 from mcsim.compiler.tracer import CannotTrace, LaneArray, LaneRandom, Record, trace
 from mcsim.engine._buffer import Buffer, LaneGenerator
@@ -10,24 +12,33 @@ from mcsim.engine._call import wrong_shape
 from mcsim.engine._python import running
 from mcsim.engine._stage import Stage
 
-# A record holds whatever the function read, a data file too. So it lasts only as long as its study.
-_RECORDS: weakref.WeakKeyDictionary[Bound, dict[tuple, Record | str]] = weakref.WeakKeyDictionary()
+# A record with more lines than this comes from a loop over time, and is slow to trace.
+_LONG_PROGRAM = 500
+_RECORDS: ContextVar[dict[str, Record | CannotTrace]] = ContextVar("the records of a run")
+
+
+@contextlib.contextmanager
+def sharing_records() -> Iterator[None]:
+    """Keeps records for one run and no longer: each holds what its function read from files."""
+    token = _RECORDS.set({})
+    try:
+        yield
+    finally:
+        _RECORDS.reset(token)
 
 
 def record_of(stage: Stage) -> Record:
     """Raises CannotTrace where the function cannot run on the lanes."""
-    bound = stage.kernel.bound
-    records = _RECORDS.setdefault(bound, {}) if bound else {}
     arguments = {name: _stand_in(value) for name, value in stage.arguments.items()}
-    shapes = tuple(each for each in arguments.values() if isinstance(each, LaneArray | int))
-    if shapes not in records:
-        records[shapes] = _trace(stage, arguments)
-    record = records[shapes]
-    if isinstance(record, str):
-        raise CannotTrace(record)
-    if fault := wrong_shape(stage, record.shape):
-        raise CannotTrace(fault)
-    return record
+    numbers = [name for name, value in arguments.items() if isinstance(value, float)]
+    if stage.gives == "series" and numbers:
+        # A grid sweeps a process's parameters. As inputs, one record serves all their values.
+        # A short program is traced again with them as constants, which makes it faster.
+        with contextlib.suppress(CannotTrace):
+            record = _shared(stage, arguments | dict.fromkeys(numbers, LaneArray(())))
+            if len(record.triples) > _LONG_PROGRAM:
+                return record
+    return _shared(stage, arguments)
 
 
 def _stand_in(value: object) -> object:
@@ -36,16 +47,28 @@ def _stand_in(value: object) -> object:
     return LaneRandom() if isinstance(value, LaneGenerator) else value
 
 
-def _trace(stage: Stage, arguments: dict[str, object]) -> Record | str:
-    """The record, or the reason why there is none."""
+def _shared(stage: Stage, arguments: dict[str, object]) -> Record:
+    given = [repr(v) if isinstance(v, LaneArray | LaneRandom) else v for v in arguments.values()]
+    records, key = _RECORDS.get({}), fingerprint(stage.kernel.code, given)
+    if key not in records:
+        records[key] = _trace(stage, arguments)
+    record = records[key]
+    if isinstance(record, CannotTrace):
+        raise record.with_traceback(None)
+    if fault := wrong_shape(stage, record.shape):
+        raise CannotTrace(fault)
+    return record
+
+
+def _trace(stage: Stage, arguments: dict[str, object]) -> Record | CannotTrace:
     kernel = stage.kernel
     with running(kernel.name), generators_restored(kernel.function) as generators:
         try:
             record = trace(kernel.function, arguments)
         except CannotTrace as error:
-            return str(error)
+            return type(error)(str(error))  # Without its traceback, which holds the whole graph.
         except Exception as error:  # The slower forms can still give the right answer.
-            return f"the tracer failed ({type(error).__name__}: {error})"
+            return CannotTrace(f"the tracer failed ({type(error).__name__}: {error})")
         if generators.moved():  # The record would hold one draw as a constant.
-            return "it draws random numbers that do not come from rng"
+            return CannotTrace("it draws random numbers that do not come from rng")
     return record

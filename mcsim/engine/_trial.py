@@ -1,6 +1,7 @@
 """Tries a faster form of a function against plain Python, on a cell's first replications."""
 
 import ctypes
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from mcsim.engine._stage import Stage
 #: Fills a stage's inputs for `count` replications from `first`, which fit in one group.
 Feed = Callable[[Stage, int, int], None]
 
+# How many replications are compared, by the most values in one. Long series are slow in Python.
+_SIZES = (256, 16), (1024, 8), (math.inf, 4)
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, *[ctypes.c_int64] * 3)
 
 
@@ -37,7 +40,7 @@ class Trial:
         longest = max(map(len, stage.blocks.values()))
         if stage.target is not None and stage.gives == "series":
             longest = max(longest, len(stage.target.array))
-        self._size = 16 if longest <= 512 else 8 if longest <= 4096 else 4
+        self._size = next(size for most, size in _SIZES if longest <= most)
 
     @cached_property
     def python(self) -> tuple[np.ndarray, np.ndarray]:

@@ -19,6 +19,7 @@ from mcsim.engine._local import in_processes, in_threads, interruptibly
 from mcsim.engine._pipeline import width_for
 from mcsim.engine._python import inside_python
 from mcsim.engine._span import Finished, Span
+from mcsim.engine._tracing import sharing_records
 from mcsim.engine._trail import dumping_faults, leaving_trails, preparing
 from mcsim.engine._transport import bounds_of, own_names, run_task, sending_own_code
 from mcsim.study._settings import Settings
@@ -47,6 +48,7 @@ class Workers(ExitStack):
                 "extra."
             )
         self._settings = settings
+        self.enter_context(sharing_records())
         self.count: int = joblib.effective_n_jobs(settings.n_jobs)
         self._compiled: set[tuple] = set()
         self._notices = Notices()

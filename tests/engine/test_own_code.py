@@ -7,6 +7,7 @@ from statsmodels.tsa.stattools import adfuller
 from support import assert_near, row, run
 
 import mcsim
+from mcsim.engine import _tracing
 
 STUDY = {"process": "dar", "n": 30, "replications": 200}
 
@@ -201,3 +202,31 @@ def test_each_kind_of_function_may_raise_in_compiled_code(capsys):
     survives = stats.norm.cdf(1) ** 4
     assert abs(1 - len(result.failures) / 2000 - survives) < 4 * 0.5 / 2000**0.5
     assert (result.summary["undefined"] == len(result.failures)).all()
+
+
+def test_one_trace_of_a_loop_over_time_serves_a_whole_grid(monkeypatch):
+    traced, trace = [], _tracing.trace
+
+    def counting(function, *arguments, **options):
+        traced.append(function.__name__)
+        return trace(function, *arguments, **options)
+
+    monkeypatch.setattr(_tracing, "trace", counting)
+    study = STUDY | {"process": threshold, "statistics": average, "measures": "mean", "n_jobs": 1}
+    grid = run(study, grid={"phi": [0.1, 0.2, 0.3]}, block_size=50).draws()
+    assert traced == ["threshold", "average"]
+    alone = run(study, grid={"phi": [0.3]}).draws()
+    assert_frame_equal(grid[-200:].reset_index(drop=True), alone, check_exact=True)
+    plain = run(study, grid={"phi": [0.1, 0.2, 0.3]}, compile=False).draws()
+    assert_frame_equal(grid, plain, rtol=1e-10)
+
+
+@mcsim.estimator
+def ranked(y):
+    return stats.rankdata(y[y > 0]).sum()
+
+
+def test_the_notice_is_one_line_that_names_the_place(capsys):
+    run(STUDY, statistics=ranked, replications=20, grid={"phi": [0.5, 1]}, n_jobs=1)
+    [line] = [line for line in capsys.readouterr().err.splitlines() if line.startswith("ranked")]
+    assert f"test_own_code.py, line {ranked.__code__.co_firstlineno + 2}" in line
