@@ -79,7 +79,9 @@ def sieve(x, bits, lags=None, max_lags=None):
     return np.array(path[p:])
 
 
-def plain_resample(y, bits, name, differences=False, centre=True, **options):
+def plain_resample(y, bits, name, differences=False, centre=None, **options):
+    if centre is None:
+        centre = not (name == "wild" and differences)
     table = y.reshape(len(y), -1)
     x = np.diff(table, axis=0) if differences else table
     drawn = globals()[name](x - x.mean(axis=0) if centre else x, bits, **options)

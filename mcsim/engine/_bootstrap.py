@@ -24,7 +24,8 @@ class Resampler:
             self.given = assembly.buffer(series.shape[0] - 1, series.columns)
             assembly.add(difference, y=series.flat, out=self.given.flat)
         self.values: Values = bootstrap.scheme.arguments()
-        self.values |= assembly.steps(bootstrap.scheme, self.given.flat, self.values)
+        told = self.values | {"differences": bootstrap.differences}
+        self.values |= assembly.steps(bootstrap.scheme, self.given.flat, told)
 
     def add_draw(self, resamples: int) -> Sample:
         """Adds the stages that draw the next of each lane's `resamples`."""

@@ -6,7 +6,7 @@ from mcsim.catalogue._definition import Step
 from mcsim.compiler._primitives import Block, as_array, where
 
 
-def _centre(y: Block, out: Block, n: int, centre: bool) -> None:
+def centre_columns(y: Block, out: Block, n: int, centre: bool) -> None:
     """x_t = y_t - mean(y) in each column, or y_t itself without `centre`."""
     k = len(y) // n
     for j in range(k):
@@ -19,7 +19,7 @@ def _centre(y: Block, out: Block, n: int, centre: bool) -> None:
             out[t * k + j] = y[t * k + j] - mean
 
 
-CENTRED = Step(_centre, lambda n, columns: n * columns)
+CENTRED = Step(centre_columns, lambda n, columns: n * columns)
 
 
 def pick(table: Block, out: Block, k: int) -> None:

@@ -4,19 +4,38 @@ import math
 from typing import Literal, get_args
 
 from mcsim.catalogue._define import define
+from mcsim.catalogue._definition import Step
 from mcsim.catalogue._parameters import Prepared
 from mcsim.compiler._primitives import Block, Constant, where
 from mcsim.random._laws import normal
 from mcsim.random._streams import next_word, open_stream, uniform
-from mcsim.resampling._rows import CENTRED
+from mcsim.resampling._rows import centre_columns
 
 Weights = Literal["rademacher", "normal", "mammen"]
 _RADEMACHER, _NORMAL, _MAMMEN = range(3)
 _GOLDEN = (1 + math.sqrt(5)) / 2
 
 
-def _prepare(weights: Weights = "rademacher") -> dict[str, Constant]:
-    return {"law": Constant(get_args(Weights).index(weights))}
+def _prepare(weights: Weights = "rademacher", centre: bool | None = None) -> dict[str, int]:
+    return {
+        "law": Constant(get_args(Weights).index(weights)),
+        "centre_levels": centre is not False,
+        "centre_changes": centre is True,
+    }
+
+
+def _residuals(
+    y: Block,
+    out: Block,
+    n: int,
+    differences: Prepared[bool],
+    centre_levels: Prepared[bool],
+    centre_changes: Prepared[bool],
+) -> None:
+    centre_columns(y, out, n, centre_changes if differences else centre_levels)
+
+
+_RESIDUALS = Step(_residuals, lambda n, columns: n * columns)
 
 
 def _rademacher(states: Block, out: Block) -> None:
@@ -37,19 +56,18 @@ def _mammen(states: Block, out: Block) -> None:
         out[t] = where(draw < _GOLDEN / math.sqrt(5.0), 1.0 - _GOLDEN, _GOLDEN)
 
 
-@define("bootstrap", display="Wild", prepare=_prepare, uses={"centred": CENTRED})
+@define("bootstrap", display="Wild", prepare=_prepare, uses={"residuals": _RESIDUALS})
 def wild(
     y: Block,
     out: Block,
     states: Block,
-    centred: Block,
+    residuals: Block,
     n: int,
     law: Prepared[int],
-    centre: bool = True,
 ) -> None:
     r"""Multiplies by random weights. Imposes no autocorrelation and mean zero; keeps the variances.
 
-    $y^*_t = w_t (y_t - \bar y)$, where the $w_t$ are independent with mean 0 and variance 1. Each
+    $y^*_t = w_t x_t$, where the $w_t$ are independent with mean 0 and variance 1. Each
     date keeps its own scale, so breaks in variance and volatility clusters survive. All columns
     get the same weight.
 
@@ -58,8 +76,10 @@ def wild(
     weights : {"rademacher", "normal", "mammen"}
         Rademacher's are $\pm 1$. They and the normal ones impose symmetry as well. Mammen's take
         two values with $E w^3 = 1$, and so keep the skewness.
-    centre : bool
-        Whether the mean is removed first. Without that, $y^*_t = w_t y_t$.
+    centre : bool, optional
+        Whether $x_t$ is $y_t - \bar y$ or $y_t$. By default levels are centred and `differences`
+        are not: under a unit root without drift those are the shocks themselves, which makes the
+        test exact for Rademacher's weights and symmetric shocks. With a drift, centre them.
 
     References
     ----------
@@ -76,9 +96,9 @@ def wild(
         _mammen(states, weights)
     if k == 1:
         for t in range(n):
-            out[t] *= centred[t]
+            out[t] *= residuals[t]
         return
     for t in range(n):
         weight = weights[t]
         for row in range(t * k, t * k + k):
-            out[row] = weight * centred[row]
+            out[row] = weight * residuals[row]

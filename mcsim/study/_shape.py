@@ -7,11 +7,10 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 
 from mcsim._errors import ConfigError
-from mcsim.catalogue._binding import Bound
+from mcsim.catalogue._binding import MOST_COLUMNS, Bound
 from mcsim.catalogue._parameters import argument_names
 from mcsim.compiler._generators import generators_restored
 
-MOST_COLUMNS = 100
 _TRIALS = 20
 # A recursion in plain Python is slow, and its columns rarely depend on n.
 _SHORT = 2000

@@ -17,7 +17,7 @@ from mcsim.compiler._cache import toolchain
 from mcsim.compiler._fingerprint import fingerprint
 from mcsim.random._laws import normal
 from mcsim.random._streams import start_streams
-from mcsim.study._shape import MOST_COLUMNS, returned_columns
+from mcsim.study._shape import returned_columns
 
 #: The keys that give any process a break in variance.
 BREAK_KEYS = {
@@ -89,10 +89,6 @@ class Source:
 
     def _check_size(self, columns: int | None) -> None:
         steps = self.burn_in + self.length
-        if columns and columns > MOST_COLUMNS:
-            raise ConfigError(
-                f"process: {columns} series are too many: the most is {MOST_COLUMNS}."
-            )
         if columns and steps * columns > _MOST_VALUES:
             raise ConfigError(
                 f"process: {columns} series of {steps:,} steps are too many. One replication may "

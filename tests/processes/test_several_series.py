@@ -134,7 +134,7 @@ def misshapen(noise, fault="rows"):
         ({"name": misshapen, "fault": "cube"}, r"returns shape \(30, 2, 1\)"),
         ({"name": misshapen, "fault": "raises"}, "IndexError"),
         ({"name": with_their_sum, "k": 0}, "shocks"),
-        ({"name": with_their_sum, "k": 101}, "the most is 100"),
+        ({"name": with_their_sum, "k": 101}, "1 to 100"),
         ({"name": "var", "covariance": [[1, 2], [2, 1]]}, "not positive definite.* -1"),
         ({"name": "var", "covariance": [[1, 1], [1, 1]]}, "not positive definite"),
         ({"name": "var", "covariance": [[1, 0.5], [0.2, 1]]}, "not symmetric"),

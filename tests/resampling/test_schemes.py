@@ -22,7 +22,7 @@ SCHEMES = [
     {"name": "block", "length": 7},
     {"name": "wild"},
     {"name": "wild", "weights": "mammen", "centre": False},
-    {"name": "wild", "weights": "normal"},
+    {"name": "wild", "weights": "normal", "centre": True},
     {"name": "sieve"},
     {"name": "sieve", "lags": 2},
     {"name": "sieve", "max_lags": 0},
