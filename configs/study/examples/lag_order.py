@@ -3,7 +3,7 @@ import numpy as np
 import mcsim
 
 
-@mcsim.estimator(outputs=("aic", "bic"))
+@mcsim.estimator(outputs=("aic", "bic"), display="Order")
 def order(y, most=4):
     """The order of an autoregression with a constant, as each criterion chooses it."""
     z, n, orders = y[most:], len(y) - most, np.arange(most + 1)

@@ -10,3 +10,4 @@ grid:
 statistics: [order]
 measures: [frequency]
 replications: 20_000
+symbols: {order.aic: '\mathrm{AIC}', order.bic: '\mathrm{BIC}'}

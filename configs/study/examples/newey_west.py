@@ -4,7 +4,7 @@ from scipy.stats import norm
 import mcsim
 
 
-@mcsim.statistic(null=norm(), tail="both", outputs=("ols", "newey_west"), columns="several")
+@mcsim.statistic(null=norm(), tail="both", outputs=("ols", "newey_west"), display="t test")
 def slope_test(data):
     """The t ratio of the first series on the second, with two standard errors."""
     y, x = (data - data.mean(axis=0)).T

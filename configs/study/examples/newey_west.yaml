@@ -11,3 +11,4 @@ grid:
 statistics: [slope_test]
 measures: {rejection: [0.05]}
 replications: 50_000
+symbols: {slope_test.ols: '\text{OLS}', slope_test.newey_west: '\text{Newey-West}'}

@@ -11,7 +11,7 @@ def slope_t(y, x):
     return b[1] / np.sqrt(e @ e / (len(e) - 2) * np.linalg.inv(X.T @ X)[1, 1])
 
 
-@mcsim.statistic(null=norm(), tail="both", outputs=("levels", "changes"), columns="several")
+@mcsim.statistic(null=norm(), tail="both", outputs=("levels", "changes"), display="t test")
 def t_test(data):
     """The t ratio of the first series on the second, in levels and in changes."""
     y, x = data[:, 0], data[:, 1]

@@ -12,7 +12,7 @@ def predictive(noise, beta=0.0, rho=0.95, corr=-0.9, burn_in=200):
     return np.column_stack((beta * np.r_[0, x[:-1]] + u, x))
 
 
-@mcsim.estimator(truth="beta", columns="several")
+@mcsim.estimator(truth="beta", display="OLS slope")
 def slope(data):
     """Least squares of the return on a constant and the lagged predictor."""
     r, x = data[1:, 0], data[:-1, 1] - data[:-1, 1].mean()
