@@ -1,6 +1,7 @@
 """The autoregressive sieve bootstrap of Kreiss (1992) and Bühlmann (1997)."""
 
 import math
+from typing import Literal
 
 from mcsim._errors import ConfigError
 from mcsim.catalogue._define import define
@@ -15,9 +16,9 @@ _MOST_REGRESSORS = 500
 
 
 def _prepare(
-    n: int, columns: int, lags: Count | None = None, max_lags: Count | None = None
+    n: int, columns: int, lags: Count | Literal["aic"] = "aic", max_lags: Count | None = None
 ) -> dict[str, int]:
-    if lags is not None:
+    if lags != "aic":
         name, fewest, most = "lags", lags, lags
     elif max_lags is not None:
         name, fewest, most = "max_lags", 0, max_lags
@@ -75,8 +76,8 @@ def sieve(
 
     Parameters
     ----------
-    lags : int, optional
-        The order $p$. By default AIC chooses it for each series.
+    lags : int or "aic"
+        The order $p$, or the criterion that chooses it for each series.
     max_lags : int, optional
         The largest order that AIC tries. By default it is $12 (n/100)^{1/4}$, and at most
         $n / 4k$ for $k$ series.
