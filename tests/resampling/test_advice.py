@@ -1,6 +1,7 @@
 import warnings
 
 import pytest
+from support import assert_near
 
 import mcsim
 from mcsim.study._config import load_config
@@ -39,3 +40,19 @@ def test_a_stationary_null_must_not_have_them(name):
 @pytest.mark.parametrize("test", [{"name": "lm", "root": -1}, {"name": "wilcoxon", "rho0": 0.5}])
 def test_no_scheme_imposes_given_coefficients(test):
     assert "critical_values: simulated" in warnings_of(test, "iid", False)
+
+
+@pytest.mark.parametrize(
+    ("name", "scheme"), [("ljung_box", "sieve"), ("spearman", "block"), ("arch_lm", "wild")]
+)
+def test_a_scheme_must_not_keep_what_is_tested_for(name, scheme):
+    assert "keeps the dependence" in warnings_of({"name": name}, scheme, False)
+    assert warnings_of({"name": "kpss"}, scheme, False) == ""
+
+
+def test_the_advice_for_an_autoregression_gives_the_right_size():
+    assert "{name: sieve, lags: 1}" in warnings_of({"name": "bercu_proia"}, "iid", False)
+    test = {"name": "bercu_proia", "bootstrap": {"name": "sieve", "lags": 1, "draws": 39}}
+    study = {"process": "ar1_ar1", "n": 200, "statistics": test, "progress": False}
+    with warnings.catch_warnings(action="error", category=mcsim.McsimWarning):
+        assert_near(mcsim.run(study, replications=5000).summary, 0.05)
