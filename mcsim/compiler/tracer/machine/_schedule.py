@@ -11,7 +11,7 @@ from mcsim.compiler.tracer.machine._loops import CARRYING, FUSIBLE, Step
 # More than this in one loop no longer fits in the registers.
 _MOST_STEPS, _MOST_INPUTS, _MOST_TOTALS = 16, 10, 6
 # Shorter loops gain too little to pay for compiling a kernel of their own.
-_SHORTEST_FUSED = 12
+_SHORTEST_FUSED = 24
 _SHARED = -1
 
 
