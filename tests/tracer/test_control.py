@@ -160,6 +160,45 @@ def helpers(y, weights=WEIGHTS):
     return scaled(y) @ weights + trend(len(y)) @ y + compiled(y) + CACHE[len(y)] @ y
 
 
+def regimes(y, rng):
+    out, state, means = [0.0], 0, [0.0, 2.0]
+    for e in y:
+        state = int(rng.random() < (0.1, 0.8)[state])
+        if out[-1] > 0:
+            out.append(means[state] + 0.5 * out[-1] + e)
+        else:
+            out.append(e)
+    return out
+
+
+class Regression:
+    def __init__(self, design, z):
+        self.slopes = np.zeros(design.shape[1])
+        self.slopes[:] = lstsq(design, z)[0]
+
+    def last(self):
+        return float(self.slopes[-1])
+
+
+def own_class(y):
+    return Regression(*lagged(y, 2, 2)).last()
+
+
+def masked_update(y):
+    y[y < 0] *= 2
+    y[y > 1] = np.log(y[y > 1])
+    return y
+
+
+def many_long_lines(y, rng):
+    walks = np.cumsum(y * rng.choice([-1, 1], (299, len(y))), axis=1)
+    return np.mean((walks - walks.mean(axis=1, keepdims=True)) ** 2, axis=1)
+
+
+def redrawn_integers(y, rng):
+    return np.r_[rng.integers(0, 3 * 2**30, 5), rng.integers(0, 7, 3), rng.random(2)]
+
+
 def bandwidth_from_the_data(y):
     lags = int(1 + 3 * abs(y[0]))
     return sum(y[lag:] @ y[:-lag] for lag in range(1, lags + 1))
@@ -170,6 +209,7 @@ def bandwidth_from_the_data(y):
     [
         *(garch, threshold, best_so_far, general_to_specific, early_returns, skipping),
         *(draws_in_a_branch, views, aliased_in_a_branch, appends_in_a_branch, blocks, shuffled),
+        *(regimes, own_class, masked_update, many_long_lines, redrawn_integers),
         *(ranks_by_assignment, imports_inside, helpers, bandwidth_from_the_data),
     ],
 )
@@ -218,6 +258,7 @@ def has_an_effect(y):
         lambda y: np.where(y[0] > 0, np.nan, y).argmax(),
         lambda y: np.sort(np.where(y[0] > 0, np.nan, y)),
         lambda y: np.where(y[0] > 0, np.sign(y), y).argsort(),
+        lambda y: y[y < -9 * np.sign(y[0])].mean(),
         lambda y: np.ma.masked if y[0] > 0 else y[0],
     ],
 )
@@ -245,7 +286,10 @@ def test_a_fit_is_numpys_or_is_left_to_it_at_any_conditioning(fit):
 
 
 def masks(y):
-    return y[y > 0].mean()
+    return np.median(y[y > 0])
+
+
+MASK_LINE = masks.__code__.co_firstlineno + 1
 
 
 def iterates(y):
@@ -275,10 +319,7 @@ def swallows(y):
 @pytest.mark.parametrize(
     ("function", "words"),
     [
-        (
-            masks,
-            rf"mask.* at test_control.py, line {masks.__code__.co_firstlineno + 1}; .*np.where",
-        ),
+        (masks, rf"no fixed length at test_control.py, line {MASK_LINE}; .*np.where"),
         (iterates, "a branch or loop on a value at test_control.py"),
         (counts, "COUNT"),
         (scribbles, "a write to WEIGHTS"),
@@ -300,6 +341,7 @@ def test_a_refusal_is_one_line_that_names_the_cause(function, words):
     assert (COUNT, CALLS, WEIGHTS[0]) == (0, [], 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", [best_so_far, garch, draws_in_a_branch])
 def test_the_number_of_lanes_changes_no_bit(function):
     found = {on_lanes(function, normals(30), width)[0].tobytes() for width in (4, 8, 16)}

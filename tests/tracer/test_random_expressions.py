@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from tracing import in_python, normals, on_lanes
@@ -55,6 +56,7 @@ def awkward_series():
     return series
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(expressions())
 def test_a_lane_gives_numpys_value_or_is_left_to_it(expression):

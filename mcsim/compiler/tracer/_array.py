@@ -36,7 +36,7 @@ def _operators(function: Callable) -> tuple[Callable, Callable, Callable]:
     return forward, reflected, in_place
 
 
-def _unary(function: Callable) -> Callable:
+def _unary(function: Any) -> Callable:
     return lambda self, *arguments: current().call(function, self, *arguments)
 
 
@@ -76,6 +76,7 @@ class Traced:
     size = property(lambda self: self.cells.size)
     T = property(lambda self: self.view_of(self.cells.T))
     mT = property(lambda self: self.view_of(self.cells.mT))
+    flat = property(lambda self: np.broadcast_to(self.ravel(), self.size))  # To read only.
     real = property(_unary(np.real))
     imag = property(_unary(np.imag))
 
@@ -151,10 +152,6 @@ class Traced:
     def __contains__(self, value: Any) -> bool:
         return bool(np.any(self == value))
 
-    def shortcut(self, function: Any) -> Any:
-        """The result of a function of this value alone, where a subclass knows it."""
-        return NotImplemented
-
     def mask(self) -> int:
         """The cell that is 1 where the single value counts as true."""
         if self.size != 1:
@@ -208,6 +205,10 @@ class Lazy(Traced):
     def __init__(self, compute: Callable[[], Any]) -> None:
         self._compute = compute
 
+    def shortcut(self, function: Callable, args: tuple, options: dict[str, Any]) -> Any:
+        """The result of a call with this among its arguments, if that needs no recording of it."""
+        return NotImplemented
+
     def __getattr__(self, name: str) -> Any:
         if name not in Traced.__slots__:
             return super().__getattr__(name)
@@ -224,9 +225,10 @@ class StandIn:
     """Takes the place of a library's function or module in the copy of a user's function."""
 
     __slots__ = ("real_object",)
+    real_object: Any
 
     def __init__(self, real_object: Any) -> None:
-        object.__setattr__(self, "real_object", real_object)
+        self.real_object = real_object
 
 
 def wrap(cells: Any, dtype: np.dtype, weak: bool = False) -> Any:

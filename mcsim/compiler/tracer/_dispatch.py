@@ -32,15 +32,20 @@ class Dispatcher:
         self.copy_of = copy_of
 
     def __call__(self, function: Callable, /, *args: Any, **options: Any) -> Any:
-        if len(args) == 1 and isinstance(args[0], Lazy) and not options:
-            if (result := args[0].shortcut(function)) is not NotImplemented:
-                return result
+        for value in args:
+            if isinstance(value, Lazy):
+                result = _follow(value.shortcut, function, (function, args, options), {})
+                if result is not NotImplemented:
+                    return result
         rule = rules.find(function)
         always = rule is not None and rule.always
         if not always and is_known(args) and is_known(options):
             return call_on_constants(function, args, options)
         if rule is not None:
-            return _follow(rule.function, function, args, options)
+            result = _follow(rule.function, function, args, options)
+            if result is NotImplemented:
+                return call_on_constants(function, args, options)
+            return result
         if _needs_only_integers([*args, *options.values()]):
             return call_on_constants(function, args, options)
         copy = self.copy_of(function)
@@ -62,8 +67,6 @@ def _follow(rule: Callable, function: Callable, args: tuple, options: dict[str, 
         result = rule(*args, **options)
     except Exception as error:
         hand_over(f"this use of {rules.name_of(function)} ({type(error).__name__}: {error})")
-    if result is NotImplemented:
-        return call_on_constants(function, args, options)
     return _lift(result, []) if type(result) is np.ndarray else result
 
 

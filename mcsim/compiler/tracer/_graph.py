@@ -25,7 +25,6 @@ Run = tuple[int, int, int]
 Bounds = tuple[float, float]
 UNBOUNDED = (-math.inf, math.inf)
 
-_MOST_NODES = 1_000_000
 _MOST_CONSTANTS = 2**26
 # Fewer products than this do better in the loop that makes their vectors.
 _FEWEST_SHARING, _DOTS_IN_A_PASS = 6, 4
@@ -64,7 +63,8 @@ class Node(NamedTuple):
 
 
 class Graph:
-    def __init__(self) -> None:
+    def __init__(self, most_nodes: int) -> None:
+        self.most_nodes = most_nodes
         self.nodes = [Node("constants", 0)]
         self.constants = np.zeros(256)
         self.constants[ONE] = 1.0
@@ -78,9 +78,9 @@ class Graph:
         """The node's first cell."""
         index = self._known_nodes.setdefault(node, len(self.nodes))
         if index == len(self.nodes):
-            if index > _MOST_NODES:
-                refuse(f"more than {_MOST_NODES:,} operations", "use whole arrays, not a loop")
             self.nodes.append(node)
+            if index > self.most_nodes:
+                refuse(f"over {self.most_nodes:,} operations", "use whole arrays, not a loop")
         return index << SHIFT
 
     def number(self, value: float) -> int:

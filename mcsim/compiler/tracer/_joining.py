@@ -5,17 +5,19 @@ branches into calls of what is here.
 """
 
 import numbers
+import operator
 from collections.abc import Callable, Hashable, Mapping
 from types import TracebackType
 from typing import Any, NoReturn
 
 import numpy as np
 
-from mcsim.compiler.tracer._array import BOOL, FLOAT, Lazy, Traced, as_traced, wrap
+from mcsim.compiler.tracer._array import BOOL, FLOAT, INT, Lazy, Traced, as_traced, is_known, wrap
 from mcsim.compiler.tracer._graph import ZERO
 from mcsim.compiler.tracer._recording import current
 from mcsim.compiler.tracer._refusal import HandOver, raised
 from mcsim.compiler.tracer.rules.core import apply
+from mcsim.compiler.tracer.rules.python import pick
 
 _NUMBER = (Traced, numbers.Real, np.bool_)
 
@@ -124,6 +126,16 @@ class Fork:
 def decided(value: Any) -> Any:
     """The value itself, as `is None` must see it."""
     return value.chosen() if isinstance(value, Either) else value
+
+
+def item(items: Any, position: Any) -> Any:
+    """`items[position]`, where a list or a real array would ask for the position's value."""
+    if isinstance(position, Traced) and not isinstance(items, Traced) and not is_known(position):
+        if type(items) is np.ndarray:
+            return current().call(operator.getitem, items, position)
+        if type(items) in (list, tuple) and position.dtype == INT and not position.ndim:
+            return pick(items, position)
+    return items[position]
 
 
 def choose(site: Hashable, test: Any, first: Callable[[], Any], second: Callable[[], Any]) -> Any:

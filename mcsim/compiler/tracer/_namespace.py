@@ -32,10 +32,16 @@ class _Library(StandIn):
 
     def __init__(self, real_object: Any, namespace: "Namespace") -> None:
         super().__init__(real_object)
-        object.__setattr__(self, "_namespace", namespace)
+        self._namespace = namespace
 
     def __getattr__(self, name: str) -> Any:
         return self._namespace.swap(getattr(self.real_object, name), name)
+
+    @property
+    def dtype(self) -> Any:
+        """NumPy asks this of whatever it is given as a type."""
+        real = self.real_object
+        return np.dtype(real) if isinstance(real, type) else self.__getattr__("dtype")
 
     def __call__(self, *args: Any, **options: Any) -> Any:
         return current().call(self.real_object, *args, **options)
@@ -100,7 +106,7 @@ class Namespace:
         if isinstance(function, types.FunctionType):
             key = -id(function)  # A library's function has a stand-in under its own id.
             if key not in self._swapped:
-                self._copy(function, key)
+                self._copy(function, key, may_set_attributes=not _is_own(function))
             return self._swapped[key][1]
         if isinstance(function, functools.partial):
             given = (
@@ -115,7 +121,7 @@ class Namespace:
         return None
 
     def check_unchanged(self) -> None:
-        """A record cannot carry anything from one call to the next. A cache of constants is fine."""
+        """A record carries nothing from one call to the next. A cache of constants is fine."""
         for name, before, after in self._containers:
             if isinstance(after, dict):
                 kept = all(after.get(key) is value for key, value in before.items())
@@ -141,6 +147,8 @@ class Namespace:
             return special
         if isinstance(value, types.ModuleType) or rules.find(value) is not None:
             return _Library(value, self)
+        if _is_plain_class(value):
+            return self._copy_class(value)
         if isinstance(value, type) or not (callable(value) or _is_index_trick(value)):
             return value
         inner = getattr(value, "py_func", value)
@@ -161,10 +169,23 @@ class Namespace:
             self._containers.append((name, copy.copy(), copy))
         return copy
 
-    def _copy(self, function: types.FunctionType, key: int) -> None:
+    def _copy_class(self, original: type) -> type:
+        """Only objects made during the call get this class, so its methods may set attributes."""
+        members = {k: v for k, v in vars(original).items() if k not in ("__dict__", "__weakref__")}
+        bases = tuple(self.swap(base, "a class") for base in original.__bases__)
+        copy = type(original.__name__, bases, members)
+        self._swapped[id(original)] = original, copy
+        for name, member in members.items():
+            if _is_own(member):
+                self._copy(member, -id(member), may_set_attributes=True)
+                setattr(copy, name, self.copy_of(member))
+        return copy
+
+    def _copy(self, function: types.FunctionType, key: int, may_set_attributes: bool) -> None:
         code = function.__code__
-        names, lasting_write = _inspect(code)
-        if lasting_write and (_is_own(function) or lasting_write.opname != "STORE_ATTR"):
+        names, writes = _inspect(code)
+        allowed = "STORE_ATTR" if may_set_attributes else None
+        if lasting_write := next((step for step in writes if step.opname != allowed), None):
             where = place(code.co_filename, lasting_write.positions.lineno)
             construct = (
                 f"the assignment to {lasting_write.argval} ({where}), which outlives the call"
@@ -173,6 +194,8 @@ class Namespace:
             return
         if _is_own(function):
             code = _rewrite.with_joined_branches(code)
+        else:  # A refusal names the function that was called, and not its decorator.
+            code = code.replace(co_qualname=function.__qualname__)
         scope = {"__builtins__": self._builtins, _rewrite.JOINING: _joining}
         for name in ("__name__", "__package__", "__spec__"):
             scope[name] = function.__globals__.get(name)
@@ -207,17 +230,25 @@ def _is_own(function: Any) -> bool:
 _is_installed = functools.cache(is_installed)
 
 
+def _is_plain_class(value: Any) -> bool:
+    if type(value) is not type or not any(map(_is_own, vars(value).values())):
+        return False
+    simple = all(base is object or _is_plain_class(base) for base in value.__bases__)
+    return simple and "__slots__" not in vars(value) and not value.__module__.startswith("mcsim.")
+
+
 def _is_index_trick(value: Any) -> bool:
     return value is np.r_ or value is np.c_
 
 
 @functools.lru_cache(maxsize=1024)
-def _inspect(code: types.CodeType) -> tuple[set[str], Any]:
-    """The globals that the code reads, and an instruction that writes where a later call may see."""
+def _inspect(code: types.CodeType) -> tuple[set[str], list[Any]]:
+    """The globals that the code reads, and its writes to where a later call may see them."""
     steps = [step for each in _rewrite.nested_code(code) for step in dis.get_instructions(each)]
     names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
-    for step in steps:
-        is_outer = step.opname == "STORE_DEREF" and step.argval in code.co_freevars
-        if is_outer or step.opname in ("STORE_GLOBAL", "STORE_ATTR"):
-            return names, step
-    return names, None
+    return names, [
+        step
+        for step in steps
+        if step.opname in ("STORE_GLOBAL", "STORE_ATTR")
+        or (step.opname == "STORE_DEREF" and step.argval in code.co_freevars)
+    ]

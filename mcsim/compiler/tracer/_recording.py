@@ -20,8 +20,8 @@ _TOO_MANY_WAYS = "a branch or loop on a value", "use np.where, or a fixed number
 
 
 class Recording:
-    def __init__(self, call: Callable[..., Any]) -> None:
-        self.graph = Graph()
+    def __init__(self, call: Callable[..., Any], most_nodes: int) -> None:
+        self.graph = Graph(most_nodes)
         #: Calls a library's function on traced values. It lives above this module.
         self.call = call
         #: The answers that lead to each way not yet followed.

@@ -16,6 +16,10 @@ class CannotTrace(Exception):
     """The function cannot run on the lanes. The text names the construct and its place."""
 
 
+class TooLong(CannotTrace):
+    """The record would hold more operations than were allowed."""
+
+
 class Refusal(BaseException):
     """Ends the whole trace. It is no Exception, so that the user's `except` lets it pass."""
 

@@ -12,7 +12,7 @@ from typing import Any
 
 #: The global under which rewritten code finds `_joining`.
 JOINING = "_mcsim_joining"
-_RESULT = "_mcsim_result"
+_RESULT, _ITEM = "_mcsim_result", "_mcsim_item"
 _SIMPLE = (ast.Assign, ast.AugAssign, ast.AnnAssign, ast.If, ast.For, ast.Pass)
 _TIED_TO_THE_FRAME = (ast.NamedExpr, ast.Yield, ast.YieldFrom, ast.Await)
 # What these do to a Python object cannot be undone for the other side of a branch.
@@ -98,13 +98,22 @@ class _Rewriter(ast.NodeTransformer):
         node.body = _without_continue(node.body)
         return self.generic_visit(node)
 
-    def visit_If(self, node: ast.If) -> ast.AST:
+    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
+        may_vary = isinstance(node.slice, ast.Name | ast.Call | ast.BinOp | ast.Subscript)
+        self.generic_visit(node)
+        if self._active and may_vary and isinstance(node.ctx, ast.Load):
+            return _call("item", node, node.value, node.slice)
+        return node
+
+    def visit_If(self, node: ast.If) -> ast.AST | list[Any]:
+        if self._active and (append := _common_append(node)) is not None:
+            return [self.visit(node), append]
         if not (self._active and _is_joinable([*node.body, *node.orelse])):
             return self.generic_visit(node)
         names, changed = _assigned(node)
         self.generic_visit(node)
         site = self._site()
-        fork, targets = f"_mcsim_fork_{site[1]}", ", ".join(names)
+        fork, targets = f"_mcsim_fork_{next(self._serial)}", ", ".join(names)
         text = _FORK.format(site=site, names=names, changed=changed, fork=fork, targets=targets)
         joined: Any = ast.parse(text).body[0]
         for part in ast.walk(joined):
@@ -149,7 +158,7 @@ class _Rewriter(ast.NodeTransformer):
         return node
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
-        """sum(a for ... if test) becomes sum(a if test else 0 for ...), which has a fixed length."""
+        """sum(a for ... if test) becomes sum(a if test else 0 for ...), of a fixed length."""
         match node:
             case ast.Call(ast.Name("sum"), [ast.GeneratorExp() | ast.ListComp() as terms]):
                 loop = terms.generators[-1]
@@ -158,8 +167,8 @@ class _Rewriter(ast.NodeTransformer):
                     terms.elt = ast.copy_location(term, node)
         return self.generic_visit(node)
 
-    def _site(self) -> tuple[str, int]:
-        return self._file, next(self._serial)
+    def _site(self) -> str:
+        return f"{self._file}:{next(self._serial)}"
 
 
 def _call(name: str, place: ast.AST, *arguments: ast.expr) -> ast.expr:
@@ -213,6 +222,30 @@ def _assigned(node: ast.If) -> tuple[tuple[str, ...], tuple[str, ...]]:
                 if isinstance(part, ast.Subscript) or isinstance(statement, ast.AugAssign):
                     changed.add(name)
     return tuple(sorted(names)), tuple(sorted(changed))
+
+
+def _common_append(node: ast.If) -> ast.stmt | None:
+    """Where every side ends by appending to one list, they assign instead, and this appends."""
+
+    def endings(statement: ast.If) -> Iterator[list[Any]]:
+        for side in (statement.body, statement.orelse):
+            yield from endings(side[-1]) if side and isinstance(side[-1], ast.If) else [side]
+
+    sides, lists = list(endings(node)), set()
+    for side in sides:
+        match side[-1:]:
+            case [ast.Expr(ast.Call(ast.Attribute(ast.Name(name), "append"), [item], []))]:
+                lists.add(None if isinstance(item, ast.Starred) else name)
+            case _:
+                return None
+    if len(lists) > 1 or None in lists:
+        return None
+    append = copy.deepcopy(sides[0][-1])
+    append.value.args = [ast.Name(_ITEM, ast.Load())]
+    for side in sides:
+        assignment = ast.Assign([ast.Name(_ITEM, ast.Store())], side[-1].value.args[0])
+        side[-1] = ast.copy_location(assignment, side[-1])
+    return append
 
 
 def _without_continue(body: list[ast.stmt]) -> list[ast.stmt]:

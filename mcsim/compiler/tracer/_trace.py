@@ -15,13 +15,21 @@ from mcsim.compiler.tracer._graph import SHIFT, ZERO, Node, cells_of
 from mcsim.compiler.tracer._joining import Unjoinable
 from mcsim.compiler.tracer._namespace import Namespace
 from mcsim.compiler.tracer._recording import ACTIVE, Recording
-from mcsim.compiler.tracer._refusal import CannotTrace, HandOver, Refusal, hand_over, place, raised
+from mcsim.compiler.tracer._refusal import (
+    CannotTrace,
+    HandOver,
+    Refusal,
+    TooLong,
+    hand_over,
+    place,
+    raised,
+)
 from mcsim.compiler.tracer.machine._program import Record, assemble
 from mcsim.compiler.tracer.machine._schedule import Way
 from mcsim.compiler.tracer.rules.random import STREAM_WORDS, TracedGenerator
 
-# Each row of the workspace takes up to 128 bytes in each worker.
-_MOST_ROWS, _MOST_ROWS_PER_INPUT = 2**21, 32
+# A row takes up to 128 bytes. With more, the lanes wait on memory and NumPy is as fast.
+_MOST_ROWS, _MOST_ROWS_PER_INPUT = 2**19, 32
 
 
 @dataclass(frozen=True)
@@ -36,9 +44,11 @@ class LaneRandom:
     """An argument that is a NumPy Generator on each lane's own stream."""
 
 
-def trace(function: Callable, arguments: Mapping[str, Any]) -> Record:
-    """Records `function(**arguments)`, or raises CannotTrace. The first argument goes by position."""
-    recording = Recording(Dispatcher(lambda function: None))
+def trace(
+    function: Callable, arguments: Mapping[str, Any], most_operations: int = 1_000_000
+) -> Record:
+    """Records a call, or raises CannotTrace. The first argument goes by position."""
+    recording = Recording(Dispatcher(lambda function: None), most_operations)
     inputs = {
         name: recording.graph.add(Node("input", rows, (), (name,)))
         for name, value in arguments.items()
@@ -47,14 +57,17 @@ def trace(function: Callable, arguments: Mapping[str, Any]) -> Record:
     token = ACTIVE.set(recording)
     try:
         with np.errstate(all="ignore"):
-            ways, shape = _follow_all_ways(recording, function, arguments, inputs)
+            ways, shape, reasons = _follow_all_ways(recording, function, arguments, inputs)
     except Refusal as refusal:
-        raise CannotTrace(str(refusal)) from None
+        is_too_long = len(recording.graph.nodes) > most_operations
+        raise (TooLong if is_too_long else CannotTrace)(str(refusal)) from None
     finally:
         ACTIVE.reset(token)
-    record = assemble(recording.graph, ways, inputs, shape)
+    record = assemble(recording.graph, ways, inputs, shape, reasons)
     if record.workspace_rows > max(_MOST_ROWS, _MOST_ROWS_PER_INPUT * sum(record.inputs.values())):
-        raise CannotTrace(f"arrays of {record.workspace_rows:,} values at once; use smaller ones")
+        raise CannotTrace(
+            f"arrays of {record.workspace_rows:,} values at once, on which NumPy is as fast"
+        )
     return record
 
 
@@ -66,7 +79,8 @@ def _rows_of(value: Any) -> int:
 
 def _follow_all_ways(
     recording: Recording, function: Callable, arguments: Mapping[str, Any], inputs: dict[str, int]
-) -> tuple[list[Way], tuple[int, ...]]:
+) -> tuple[list[Way], tuple[int, ...], tuple[str, ...]]:
+    """The ways that end in a result, its shape, and why the others are left to Python."""
     found: list[tuple[Way, tuple[int, ...]]] = []
     reasons = []
     while recording.pending:
@@ -74,16 +88,21 @@ def _follow_all_ways(
         try:
             result = _follow_one_way(recording, function, arguments, inputs)
         except HandOver as reason:
-            reasons.append(str(reason))
+            reasons.append(" ".join(str(reason).split()))
         except Unjoinable as branch:
             recording.unjoinable.add(branch.site)
             recording.pending, recording.ways, found = [()], 1, []
         else:
             found.append((_way(recording, result, inputs), result.shape))
     if not found:
-        raise CannotTrace(" ".join(reasons[0].split()))
-    shape = found[0][1]
-    return [way for way, its_shape in found if its_shape == shape], shape
+        raise CannotTrace(reasons[0])
+    # A smaller result is more often the odd one out, such as a lone NaN.
+    shape = max((its_shape for _, its_shape in found), key=math.prod)
+    return (
+        [way for way, its_shape in found if its_shape == shape],
+        shape,
+        tuple(dict.fromkeys(reasons)),
+    )
 
 
 def _follow_one_way(

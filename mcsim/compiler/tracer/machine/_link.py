@@ -62,9 +62,8 @@ def _load(kernel: Kernel, width: int) -> int:
     content = _read(path)
     if content is None:
         content = _compile(name, kernel, width)
-        with contextlib.suppress(OSError, McsimError):  # The cache only saves time.
-            with write_atomically(path) as file:
-                file.write(xxhash.xxh3_128_digest(content) + content)
+        with contextlib.suppress(McsimError), write_atomically(path) as file:  # It only saves time.
+            file.write(xxhash.xxh3_128_digest(content) + content)
     symbols, _, machine_code = content.partition(b"\n")
     for symbol in symbols.decode().split():
         llvm.add_symbol(symbol, address_of(symbol))
@@ -127,9 +126,11 @@ def _compile(name: str, kernel: Kernel, width: int) -> bytes:
     module.triple, module.data_layout = target.triple, str(target.target_data)
     _write(module, name, kernel, width)
     parsed = llvm.parse_assembly(str(module))
-    options = llvm.create_pipeline_tuning_options(1)
-    options.loop_unrolling = options.loop_interleaving = False
-    builder = llvm.create_pass_builder(target, options)
-    builder.getModulePassManager().run(parsed, builder)
+    # The kernels are written in their final form, so LLVM's full pipeline only costs time.
+    passes = llvm.create_new_module_pass_manager()
+    passes.add_sroa_pass()
+    passes.add_instruction_combine_pass()
+    passes.add_loop_rotate_pass()
+    passes.run(parsed, llvm.create_pass_builder(target, llvm.create_pipeline_tuning_options(1)))
     called = [each for each in module.globals if each != name and not each.startswith("llvm.")]
     return " ".join(called).encode() + b"\n" + target.emit_object(parsed)

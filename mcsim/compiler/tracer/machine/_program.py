@@ -8,7 +8,7 @@ import numpy as np
 import xxhash
 
 from mcsim.compiler import _entry_source as layout
-from mcsim.compiler.tracer._graph import FIRST_COMPUTED, SHIFT, Graph, Node, Run
+from mcsim.compiler.tracer._graph import FIRST_COMPUTED, SHIFT, Graph, Node
 from mcsim.compiler.tracer.machine import _control
 from mcsim.compiler.tracer.machine._link import Kernel, addresses
 from mcsim.compiler.tracer.machine._schedule import Instruction, Way, schedule
@@ -16,6 +16,8 @@ from mcsim.compiler.tracer.machine._schedule import Instruction, Way, schedule
 # Where a triple's address counts from. The inputs follow.
 _KERNELS, _CONSTANTS, _WORKSPACE, _INPUTS = range(4)
 _CACHE_LINE = 64
+# A larger workspace is worth a second try in another order, unless that takes long.
+_ROWS_IN_CACHE, _MOST_NODES_REORDERED = 8192, 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,8 @@ class Record:
     homes: np.ndarray
     constants: np.ndarray
     workspace_rows: int
+    #: Why some ways through the function are left to Python.
+    hand_overs: tuple[str, ...]
 
     @property
     def digest(self) -> str:
@@ -75,15 +79,26 @@ class Record:
 
 
 def assemble(
-    graph: Graph, ways: Sequence[Way], inputs: Mapping[str, int], shape: tuple[int, ...]
+    graph: Graph,
+    ways: Sequence[Way],
+    inputs: Mapping[str, int],
+    shape: tuple[int, ...],
+    hand_overs: tuple[str, ...],
 ) -> Record:
     """`inputs` has the first cell of each argument."""
-    header = graph.add(Node("header", _control.HEADER_ROWS)), 1, _control.HEADER_ROWS
-    program = schedule(graph.nodes, ways, header)
+    header = len(graph.nodes) << SHIFT, 1, _control.HEADER_ROWS
+    graph.nodes.append(Node("header", _control.HEADER_ROWS))
     given = {cell >> SHIFT: _INPUTS + position for position, cell in enumerate(inputs.values())}
-    rows, total = _allocate(graph.nodes, program, {0, header[0] >> SHIFT, *given})
+    placed = {0, header[0] >> SHIFT, *given}
+    program = schedule(graph.nodes, ways, header)
+    rows, total = _allocate(graph.nodes, program, placed)
+    if total > _ROWS_IN_CACHE and len(graph.nodes) < _MOST_NODES_REORDERED:
+        other = schedule(graph.nodes, ways, header, depth_first=True)
+        other_rows, other_total = _allocate(graph.nodes, other, placed)
+        if other_total < 0.75 * total:
+            program, rows, total = other, other_rows, other_total
     kernels: dict[Kernel, int] = {}
-    listed: list[Run] = []
+    listed: list[tuple[int, ...]] = []
     heads = []
     for instruction in program:
         heads.append(len(listed))
@@ -102,7 +117,7 @@ def assemble(
     triples[:, 0] = triples[:, 0] % FIRST_COMPUTED + np.array(rows)[node]
     constants = _keep_used_constants(graph, triples, np.flatnonzero(homes == _CONSTANTS))
     lengths = {name: graph.nodes[cell >> SHIFT].length for name, cell in inputs.items()}
-    return Record(shape, lengths, tuple(kernels), triples, homes, constants, total)
+    return Record(shape, lengths, tuple(kernels), triples, homes, constants, total, hand_overs)
 
 
 def _allocate(

@@ -71,11 +71,19 @@ class _Loop:
         return _instruction("loop", outputs, inputs, detail, (self.count,))
 
 
-def schedule(nodes: Sequence[Node], ways: Sequence[Way], header: Run) -> list[Instruction]:
-    """What several ways need comes first. The rest is skipped where no lane takes its way."""
+def schedule(
+    nodes: Sequence[Node], ways: Sequence[Way], header: Run, depth_first: bool = False
+) -> list[Instruction]:
+    """What several ways need comes first. The rest is skipped where no lane takes its way.
+
+    Nodes keep the order in which they were recorded, unless `depth_first`. That finishes one
+    line of a large array before it starts the next, and so needs less memory.
+    """
+    owners = _owners(nodes, ways)
     owned: dict[int, list[int]] = {owner: [] for owner in range(_SHARED, len(ways))}
-    for index, owner in enumerate(_owners(nodes, ways)):
-        if owner is not None and nodes[index].operation not in ("constants", "input", "header"):
+    for index in _depth_first(nodes, ways) if depth_first else range(len(nodes)):
+        owner = owners[index]
+        if owner is not None and nodes[index].operation not in ("constants", "input"):
             owned[owner].append(index)
     parts = {owner: list(_fuse(nodes, indices)) for owner, indices in owned.items()}
     needed = {cell >> SHIFT for way in ways for cell in (way.taken, way.doubtful, way.results[0])}
@@ -90,6 +98,19 @@ def schedule(nodes: Sequence[Node], ways: Sequence[Way], header: Run) -> list[In
         triples = sum(1 + len(each.outputs) + len(each.inputs) for each in own)
         program += [_instruction("skip", (), (taken,), (), (triples,)), *own]
     return program
+
+
+def _depth_first(nodes: Sequence[Node], ways: Sequence[Way]) -> Iterator[int]:
+    ends = (cell for way in ways for cell in (way.doubtful, way.taken, way.results[0]))
+    waiting, seen = [(cell >> SHIFT, False) for cell in ends], set()
+    while waiting:
+        index, is_ready = waiting.pop()
+        if is_ready:
+            yield index
+        elif index not in seen:
+            seen.add(index)
+            waiting.append((index, True))
+            waiting += [(run[0] >> SHIFT, False) for run in reversed(nodes[index].operands)]
 
 
 def _owners(nodes: Sequence[Node], ways: Sequence[Way]) -> list[int | None]:

@@ -12,6 +12,7 @@ from mcsim.compiler.tracer.rules import (  # noqa: F401
     products,
     python,
     reductions,
+    samples,
     shapes,
     ufuncs,
 )

@@ -34,7 +34,13 @@ def apply(operation: str, *operands: Any, detail: tuple = ()) -> Any:
         return cells_of(graph.map(operation, runs, detail))
 
     flat = [a.ravel() if a.ndim else a for a in spread]
-    if size <= SMALL or size == max(shape) or all(even_run(a) for a in flat if a.ndim):
+    # Many long lines are kept apart, so that each can pass through the cache on its own.
+    is_compact = min(size // shape[-1], shape[-1]) < _LONG // 2 or size <= _LONG * _LONG
+    if (
+        size <= SMALL
+        or size == max(shape)
+        or (is_compact and all(even_run(a) for a in flat if a.ndim))
+    ):
         return along(flat, size).reshape(shape)
     axis = _best_axis([a for a in spread if a.ndim])
     result = np.empty(shape, np.int64)

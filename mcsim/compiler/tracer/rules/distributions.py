@@ -1,4 +1,4 @@
-"""SciPy's special functions, the tails of its usual distributions, and a few sample moments."""
+"""SciPy's special functions, and its usual distributions."""
 
 import functools
 import math
@@ -164,55 +164,3 @@ def stand_in_for(value: Any) -> Any:
     if family.name in _FAMILIES and type(family) is not type(getattr(stats, family.name)):
         return None
     return _Distribution(value, family, getattr(value, "args", ()), getattr(value, "kwds", {}))
-
-
-def _standardised_moment(x: Any, order: int, axis: int | None) -> Any:
-    x = floats(x)
-    mean = np.mean(x, axis, keepdims=True)
-    variance = np.mean((x - mean) ** 2, axis)
-    require(variance > 1e-20 * np.mean(x, axis) ** 2)  # SciPy warns, or gives NaN.
-    return np.mean((x - mean) ** order, axis) / variance ** (order / 2)
-
-
-@rule("scipy.stats.skew")
-def _skew(x: Any, axis: int | None = 0) -> Any:
-    return _standardised_moment(x, 3, axis)
-
-
-@rule("scipy.stats.kurtosis")
-def _kurtosis(x: Any, axis: int | None = 0, fisher: bool = True) -> Any:
-    return _standardised_moment(x, 4, axis) - (3 if fisher else 0)
-
-
-@rule("scipy.stats.zscore")
-def _zscore(x: Any, axis: int | None = 0, ddof: int = 0) -> Any:
-    _standardised_moment(x, 2, axis)
-    return (x - np.mean(x, axis, keepdims=True)) / np.std(x, axis, ddof=ddof, keepdims=True)
-
-
-class _Correlation(NamedTuple):
-    statistic: Any
-    pvalue: Any
-
-    @property
-    def correlation(self) -> Any:
-        return self.statistic
-
-
-@rule("scipy.stats.pearsonr")
-def _pearsonr(x: Any, y: Any) -> _Correlation:
-    x, y, df = floats(x), floats(y), len(x) - 2
-    if x.ndim != 1 or y.ndim != 1 or df < 1:
-        raise ValueError("only two series are traced")
-    r = np.mean(_zscore(x) * _zscore(y))
-    require(abs(r) < 1 - 1e-9)
-    return _Correlation(r, 2 * special("stdtr", df, -abs(r) * np.sqrt(df / (1 - r * r))))
-
-
-@rule("scipy.stats.spearmanr")
-def _spearmanr(x: Any, y: Any) -> _Correlation:
-    from scipy.stats import rankdata
-
-    if np.ndim(x) != 1 or np.ndim(y) != 1:
-        raise ValueError("only two series are traced")
-    return _pearsonr(current().call(rankdata, x), current().call(rankdata, y))

@@ -41,7 +41,7 @@ class _Eigenvalues(Lazy):
         require(self.imag == 0)
         return self.real
 
-    def shortcut(self, function: Any) -> Any:
+    def shortcut(self, function: Any, args: tuple, options: dict[str, Any]) -> Any:
         if function in (np.absolute, operator.abs):
             return np.hypot(self.real, self.imag)
         return {np.real: self.real, np.imag: self.imag}.get(function, NotImplemented)
@@ -86,6 +86,13 @@ def _general(matrix: Any, vectors: bool) -> tuple[_Eigenvalues, Traced]:
 @rule(np.linalg.eigvals)
 def _eigvals(matrix: Any) -> Any:
     return _general(matrix, vectors=False)[0]
+
+
+@rule(np.roots)
+def _roots(coefficients: Any) -> Any:
+    first, *others = floats(coefficients)
+    require((floats(first) != 0) & (others[-1] != 0))  # NumPy drops zeros at either end.
+    return _eigvals(np.vstack([-floats(others) / first, np.eye(len(others))[:-1]]))
 
 
 @rule(np.linalg.eig)

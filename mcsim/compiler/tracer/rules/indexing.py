@@ -25,11 +25,9 @@ from mcsim.compiler.tracer.rules.core import (
     require,
     require_between,
 )
+from mcsim.compiler.tracer.rules.selections import no_fixed_length, select
 from mcsim.compiler.tracer.rules.shapes import cast
 from mcsim.compiler.tracer.rules.table import rule
-
-_MASK = "indexing by a mask, whose result has no fixed length"
-_USE_WHERE = "multiply by the mask, or use np.where"
 
 
 def _parts(key: Any) -> list[Any]:
@@ -50,6 +48,8 @@ def getitem(array: Any, key: Any) -> Any:
             array.view_of(array.cells[plain(key)]) if isinstance(array, Traced) else NotImplemented
         )
     array = as_traced(array)
+    if isinstance(key, Traced) and key.dtype == BOOL:
+        return select(array, key)
     parts = list(key) if isinstance(key, tuple) else [key]
     is_basic = not any(
         isinstance(part, Traced | list | np.ndarray) and np.ndim(part) for part in parts
@@ -83,7 +83,7 @@ def _window(bounds: slice, length: int) -> Any:
 def _take(array: Traced, parts: list[Any]) -> Traced:
     """Finds each value's position in the flat array, as a constant plus the lanes' own indices."""
     if any(isinstance(part, Traced) and part.dtype == BOOL for part in parts):
-        refuse(_MASK, _USE_WHERE)
+        no_fixed_length()
     order: Any = "F" if array.ndim == 2 and even_run(array.cells[0]) is None else "C"
     places = np.arange(array.size).reshape(array.shape, order=order)
     unknown = [k for k, part in enumerate(parts) if isinstance(part, Traced)]
@@ -147,7 +147,7 @@ def _scattered(array: Traced, index: Traced, cells: Any) -> Any:
     length = len(array)
     if index.dtype == BOOL:
         if cells.ndim or index.shape != array.shape[: index.ndim]:
-            refuse(_MASK, _USE_WHERE)
+            no_fixed_length()
         mask = index
     elif index.dtype == INT and index.ndim == 0:
         require_between(index, 0, length - 1)
@@ -187,6 +187,4 @@ def _select(conditions: Any, choices: Any, default: Any = 0) -> Any:
     return default
 
 
-@rule(np.nonzero, np.flatnonzero, np.argwhere, np.unique, np.extract, np.compress)
-def _no_fixed_length(*args: Any, **options: Any) -> None:
-    refuse("a result with no fixed length", _USE_WHERE)
+rule(np.nonzero, np.flatnonzero, np.argwhere, np.unique, np.extract, np.compress)(no_fixed_length)

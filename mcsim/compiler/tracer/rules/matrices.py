@@ -129,3 +129,11 @@ def solve_triangular(
         x[i] = (b[i] - a[i, :i] @ x[:i]) / a[i, i]
     require_finite(x)
     return x
+
+
+@rule("scipy.linalg.solve_toeplitz")
+def _solve_toeplitz(column: Any, b: Any) -> Any:
+    if isinstance(column, tuple):
+        raise ValueError("only a symmetric matrix is traced")
+    lags = abs(np.subtract.outer(*[np.arange(len(column))] * 2))
+    return _cho_solve((_cholesky(floats(column)[lags]), True), b)

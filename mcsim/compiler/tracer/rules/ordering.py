@@ -7,6 +7,7 @@ import numpy as np
 
 from mcsim.compiler.tracer._array import FLOAT, INT, Traced, as_traced, plain
 from mcsim.compiler.tracer._graph import Run
+from mcsim.compiler.tracer._refusal import refuse
 from mcsim.compiler.tracer.rules.core import (
     add_node,
     along_lines,
@@ -17,6 +18,8 @@ from mcsim.compiler.tracer.rules.core import (
     run_of,
 )
 from mcsim.compiler.tracer.rules.table import rule
+
+_LONGEST_SORT = 8192
 
 
 @functools.lru_cache(maxsize=64)
@@ -35,6 +38,8 @@ def _sorted(x: Traced, axis: int, with_positions: bool) -> np.ndarray:
 
     def sort_line(run: Run) -> np.ndarray:
         count = run[2]
+        if count > _LONGEST_SORT:
+            refuse(f"a sort of over {_LONGEST_SORT:,} values, which NumPy does faster,")
         passes = run_of(_passes(max(count, 2)))
         return add_node("sort", count * (1 + with_positions), run, passes, detail=(with_positions,))
 
@@ -102,6 +107,21 @@ def _searchsorted(ordered: Any, values: Any, side: str = "left") -> Any:
     require_numbers(values)
     before = {"left": np.greater, "right": np.greater_equal}[side]
     return before.outer(values, ordered).sum(-1)
+
+
+@rule(np.digitize)
+def _digitize(x: Any, bins: Any, right: bool = False) -> Any:
+    return _searchsorted(bins, x, "left" if right else "right")
+
+
+@rule(np.interp)
+def _interp(x: Any, xp: Any, fp: Any) -> Any:
+    xp, fp = floats(xp), floats(fp)
+    require(np.diff(xp) > 0)
+    x = np.clip(floats(x), xp[0], xp[-1])
+    piece, slopes = _searchsorted(xp[1:-1], x, "right"), np.diff(fp) / np.diff(xp)
+    require_finite(slopes)
+    return slopes[piece] * (x - xp[piece]) + fp[piece]
 
 
 @rule("scipy.stats.rankdata")

@@ -4,7 +4,7 @@ import builtins
 import functools
 import math
 import statistics
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
@@ -41,6 +41,7 @@ rule(int, math.trunc)(lambda x: _number(x, INT))
 rule(bool)(lambda x: _number(x.reshape(()), BOOL) if isinstance(x, Traced) else bool(x))
 rule(math.floor)(lambda x: _number(np.floor(x), INT))
 rule(math.ceil)(lambda x: _number(np.ceil(x), INT))
+rule(len, always=True)(len)
 rule(divmod)(lambda a, b: (a // b, a % b))
 
 
@@ -51,7 +52,7 @@ def _round(x: Traced, digits: int | None = None) -> Any:
     scaled = x * 10.0**digits
     # Python rounds the exact decimal, and NumPy the scaled float. They part only near a half.
     require(abs(scaled - np.rint(scaled)) < 0.4999)
-    return wrap(np.round(x, digits).cells, x.dtype, x.weak)
+    return wrap(as_traced(np.round(x, digits)).cells, x.dtype, x.weak)
 
 
 def _from_math(record: Callable, *values: Any) -> Any:
@@ -73,7 +74,7 @@ for _name, _special in {
 }.items():
     rule(getattr(math, _name))(functools.partial(_from_math, functools.partial(special, _special)))
 for _name in ("isnan", "isinf", "isfinite"):
-    rule(getattr(math, _name))(lambda x, test=getattr(np, _name): _number(test(x)))
+    rule(getattr(math, _name))(lambda x, name=_name: _number(getattr(np, name)(x)))
 
 
 @rule(math.log)
@@ -123,15 +124,16 @@ def _extreme(real: Callable, *given: Any, key: Any = None, **default: Any) -> An
         return wrap(best.cells, best.dtype, any(as_traced(item).weak for item in items))
     if not all(map(_is_number, keys)):
         raise TypeError("only numbers can be compared")
-    return _pick(items, position_of(as_traced(keys)))
+    return pick(items, position_of(as_traced(keys)))
 
 
-def _pick(items: list[Any], position: Any) -> Any:
-    if all(map(_is_number, items)):
+def pick(items: Sequence[Any], position: Any) -> Any:
+    """items[position], with no way for each position where the items are numbers."""
+    if items and all(map(_is_number, items)):
         picked = as_traced(as_traced(items)[position])
         return wrap(picked.cells, picked.dtype, any(as_traced(item).weak for item in items))
-    if all(type(item) is tuple and all(map(_is_number, item)) for item in items):
-        return tuple(_pick(list(column), position) for column in zip(*items, strict=True))
+    if items and all(type(item) is tuple and all(map(_is_number, item)) for item in items):
+        return tuple(pick(list(column), position) for column in zip(*items, strict=True))
     return items[position]
 
 
@@ -144,7 +146,7 @@ def _sorted(items: Iterable, *, key: Any = None, reverse: bool = False) -> list[
     items = list(items)
     if key is not None or is_known(items) or not all(map(_is_number, items)):
         return sorted(items, key=key, reverse=reverse)
-    ordered = np.sort(as_traced(items))
+    ordered = as_traced(np.sort(as_traced(items)))
     weak = any(as_traced(item).weak for item in items)
     return [
         wrap(cell, ordered.dtype, weak)
@@ -169,11 +171,11 @@ rule(all, always=True)(functools.partial(_quantify, np.all, False))
 @rule(isinstance, always=True)
 def _isinstance(value: Any, kinds: Any) -> bool:
     return isinstance(
-        twin(value) if isinstance(value, Traced) else plain_object(value), plain(kinds)
+        twin(value) if isinstance(value, Traced) else _real_object(value), plain(kinds)
     )
 
 
-def plain_object(value: Any) -> Any:
+def _real_object(value: Any) -> Any:
     return value if isinstance(value, list | tuple | dict | slice) else plain(value)
 
 

@@ -233,5 +233,5 @@ def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> 
 @rule(np.ediff1d)
 def _ediff1d(x: Any, to_end: Any = None, to_begin: Any = None) -> Any:
     changes = np.diff(np.ravel(x))
-    ends = ([] if end is None else np.ravel(as_traced(end)) for end in (to_begin, to_end))
-    return cast(np.concatenate([next(ends), changes, next(ends)]), changes.dtype)
+    parts = [np.ravel(as_traced(part)) for part in (to_begin, changes, to_end) if part is not None]
+    return cast(np.concatenate(parts), changes.dtype)

@@ -188,7 +188,7 @@ def _full_like(like: Any, fill_value: Any, dtype: Any = None) -> Any:
 
 @rule(np.append)
 def _append(array: Any, values: Any, axis: int | None = None) -> Any:
-    return _each(lambda *cells: np.append(*cells, axis=axis), array, values)
+    return _each(lambda a, b: np.append(a, b, axis), array, values)
 
 
 @rule(np.insert)

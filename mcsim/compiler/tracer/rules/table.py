@@ -2,7 +2,7 @@
 
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 Function = TypeVar("Function", bound=Callable)
@@ -15,11 +15,11 @@ class Rule(NamedTuple):
     always: bool = False
 
 
-_RULES: dict[Hashable, Rule] = {}
+_RULES: dict[object, Rule] = {}
 _BY_NAME: dict[str, dict[str, Rule]] = defaultdict(dict)
 
 
-def rule(*functions: Hashable, always: bool = False) -> Callable[[Function], Function]:
+def rule(*functions: object, always: bool = False) -> Callable[[Function], Function]:
     """Registers a rule. A dotted name stands for a function of SciPy, which is slow to import."""
 
     def register(function: Function) -> Function:
@@ -39,7 +39,7 @@ def look_up(function: Any) -> Rule | None:
         return None
     if (found := _RULES.get(function)) is not None:
         return found
-    name = getattr(function, "__name__", None)
+    name = getattr(function, "__name__", "")
     for module, found in _BY_NAME[name].items() if name in _BY_NAME else ():
         if getattr(sys.modules.get(module), name, None) is function:
             return found
@@ -48,5 +48,7 @@ def look_up(function: Any) -> Rule | None:
 
 def name_of(function: Any) -> str:
     name = getattr(function, "__name__", type(function).__name__)
+    if getattr(function, "__qualname__", "").startswith("_Stream."):
+        return "`rng`"
     package = (getattr(function, "__module__", None) or "").partition(".")[0]
     return name if package in ("", "builtins", "_operator") else f"{name} of {package}"

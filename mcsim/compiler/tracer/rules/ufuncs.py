@@ -243,7 +243,7 @@ def _note_usual(ufunc: np.ufunc, values: list[Traced], cell: int) -> None:
     elif ufunc in _ORDERS:
         typical = [recording.settled(int(value.cells)) or 0.0 for value in values]
         if any(map(math.isinf, typical)):
-            recording.usual[cell] = bool(ufunc(*typical))
+            recording.usual[cell] = bool(ufunc(typical[0], typical[1]))
 
 
 def _call(ufunc: np.ufunc, *values: Any) -> Any:
@@ -258,7 +258,7 @@ def _outer(ufunc: np.ufunc, a: Any, b: Any) -> Any:
 def _operate(ufunc: np.ufunc, *given: Any) -> Any:
     """An operator is its ufunc, unless every operand may be a Python number."""
     values = operands(*given)
-    if not all([value.weak for value in values]):
+    if not all(value.weak for value in values):
         repeats = ufunc is np.multiply and any(isinstance(each, list | tuple) for each in given)
         if repeats and any(value.ndim == 0 for value in values):
             return NotImplemented
@@ -304,7 +304,9 @@ for _name, _ufunc in {
 
 
 @rule(np.where)
-def where(condition: Any, a: Any, b: Any) -> Any:
+def where(condition: Any, a: Any = None, b: Any = None) -> Any:
+    if a is None and b is None:
+        return np.nonzero(condition)
     a, b = operands(a, b)
     dtype, mask = np.result_type(a.dtype, b.dtype), as_traced(condition)
     if is_known(mask):
