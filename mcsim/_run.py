@@ -128,9 +128,10 @@ def _finish(
         name=study.name, config=study.config, versions=_format.versions(), warnings=warnings
     )
     about["annotations"] = annotate(study)
+    if study.config.get("code"):
+        code = study.folder.resolve()
+        about["code_folder"] = relative_path(study.folder, folder) if folder else str(code)
     if folder is not None:
-        if study.config.get("code"):
-            about["code_folder"] = relative_path(study.folder, folder)
         write_outputs(folder, summary, about, draws, study.settings.draws)
     if cause:
         raise RunError(cause)

@@ -27,6 +27,8 @@ class Term:
     hits: int
     size: int
     streams: tuple[int, ...]
+    #: Whether the event was known before the run, so that workers could count it.
+    is_foreseen: bool = False
 
 
 @dataclass
@@ -48,7 +50,7 @@ def both(first: Event, second: Event) -> Event:
 
 
 def by_event(event: Event, streams: tuple[int, ...], size: int, reader: Reader) -> Decision:
-    return Decision(Term(1.0, event, reader.count(event), size, streams))
+    return Decision(Term(1.0, event, reader.count(event), size, streams, is_foreseen=True))
 
 
 @dataclass(frozen=True)
@@ -161,7 +163,7 @@ def _joint(first: Term, second: Term, reader: Reader) -> int:
     """In how many replications both events occur."""
     if first.event == second.event:
         return first.hits
-    if first.event.inputs == second.event.inputs:
+    if first.event.inputs == second.event.inputs and not (first.is_foreseen and second.is_foreseen):
         # Both are tails of one quantity, so a histogram can count them too.
         values = reader.values(first.event.inputs[0])
         (low, high), (other_low, other_high) = first.event.constants, second.event.constants

@@ -139,13 +139,13 @@ class SizeAdjustedPower(TestRate):
         return by_null_draws(own, null, tail, level, reader.values(null.quantity).size, reader)
 
     def _compared(self, subject: Subject) -> tuple[Draws, Draws, Tail]:
-        """What decides the test, here and in the null cell, and the one tail where it rejects."""
+        """What decides the test, here and in the null cell, and where it rejects."""
         assert subject.null is not None
         assert subject.under_null is not None
         subjects = subject, subject.under_null
         quantities = [self.quantity(each, None) for each in subjects]
         tail: Tail = "left" if subject.resampling else subject.null.tail
-        if tail == "both":
+        if tail == "both" and not subject.null.drawn:
             distribution = subject.null.distribution
             centre = float(distribution.ppf(0.5)) if distribution else 0.0
             quantities = [Derived(_distance, (each,), (centre,)) for each in quantities]

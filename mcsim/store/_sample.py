@@ -19,6 +19,7 @@ class Sample(Values):
     def __init__(self, read: Callable[[int, int], np.ndarray], size: int) -> None:
         self.read, self.size = read, size
         self._mean_squares: dict[float, float] = {}
+        self._variances_of_squares: dict[float, float] = {}
 
     def chunks(self) -> Iterator[np.ndarray]:
         if self.size <= CHUNK:
@@ -41,7 +42,7 @@ class Sample(Values):
         return 0 if self.defined == self.size else self.count(np.isinf)
 
     def mean(self) -> float:
-        return self._average(np.asarray)
+        return self._mean
 
     def mean_square(self, centre: float) -> float:
         if centre not in self._mean_squares:
@@ -49,8 +50,11 @@ class Sample(Values):
         return self._mean_squares[centre]
 
     def variance_of_squares(self, centre: float) -> float:
-        square = self.mean_square(centre)
-        return self._average(lambda x: np.square(np.square(x - centre) - square))
+        if centre not in self._variances_of_squares:
+            square = self.mean_square(centre)
+            variance = self._average(lambda x: np.square(np.square(x - centre) - square))
+            self._variances_of_squares[centre] = variance
+        return self._variances_of_squares[centre]
 
     def order_statistics(self, ranks: np.ndarray) -> np.ndarray:
         if self.defined <= SORTED_IN_MEMORY:
@@ -82,6 +86,10 @@ class Sample(Values):
     def array(self) -> np.ndarray:
         """The defined values in the order of their replications."""
         return np.concatenate(list(self._defined_chunks()))
+
+    @cached_property
+    def _mean(self) -> float:
+        return self._average(np.asarray)
 
     def _average(self, function: Callable[[np.ndarray], np.ndarray]) -> float:
         with np.errstate(all="ignore"):

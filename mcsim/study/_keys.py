@@ -48,8 +48,9 @@ _PARAMETERS = """\
 study : str, path or dict
     The name of a shipped study, the path of a YAML file, or the keys below in a dict.
 *overrides : str
-    Changes in Hydra's syntax, such as ``"grid.n=[50,100]"``. Each keyword below replaces the
-    study's key of that name.
+    Changes in Hydra's syntax, such as ``"grid.n=[50,100]"``.
+**keys : optional
+    Any of the keys that follow. Each replaces the study's own key of that name.
 code : path or list of paths
     Python files with your own processes, laws, statistics and measures.
 process : str, function or dict

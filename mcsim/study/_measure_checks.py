@@ -10,7 +10,7 @@ from mcsim.measures._definition import NUMBER, TRUTH, Definition
 from mcsim.measures._own import MOST_DRAWS, OwnMeasure
 from mcsim.measures._rejection import Rejection, TestRate
 from mcsim.measures._subject import Level, Subject
-from mcsim.study._cell import Cell, describe
+from mcsim.study._cell import Cell, Output, describe
 from mcsim.study._measures import Measure, measures_of, subject_of
 
 MOST_ROWS = 5_000_000
@@ -34,7 +34,8 @@ def check_measures(
         for subject, group in found:
             applied = measures_of(subject, measures)
             rows += len(applied) * len(group)
-            bare += [] if applied else [label]
+            if not applied and not _is_extra(group[0].outputs[label]):
+                bare.append(label)
             for definition, level in applied:
                 _check_level(definition, level, subject, label)
     if rows > MOST_ROWS:
@@ -123,8 +124,9 @@ def _check_applies(definition: Definition, kinds: _Kinds, measures: list[Measure
         if isinstance(definition, TestRate):
             is_expected = subject.null is not None
         else:
-            is_test = cell.outputs[label].statistic.definition.tail is not None
-            is_expected = not is_test and need is not NUMBER and (need is TRUTH or not subject.ends)
+            output = cell.outputs[label]
+            is_estimate = output.statistic.definition.tail is None and not _is_by_product(output)
+            is_expected = is_estimate and need is not NUMBER and (need is TRUTH or not subject.ends)
         if is_expected and measures_of(subject, measures):
             everywhere = all(definition.lacks(each) for each, _ in kinds[label])
             place = "" if everywhere else f" (in some cells, first {describe(cell.values)})"
@@ -133,6 +135,17 @@ def _check_applies(definition: Definition, kinds: _Kinds, measures: list[Measure
     for words, labels in missed.items():
         verb = "gets" if len(labels) == 1 else "get"
         warn(f"{', '.join(labels.values())} {verb} no {what}: that needs {words}.")
+
+
+def _is_extra(output: Output) -> bool:
+    """What a test only reports, such as its lag. A table's note says where it is left out."""
+    return output.statistic.definition.tail is not None and output.null is None
+
+
+def _is_by_product(output: Output) -> bool:
+    """An output without a standard error, of an estimator that gives them for its estimates."""
+    has_errors = any(name.endswith("_se") for name in output.statistic.outputs)
+    return output.statistic.definition.builtin and has_errors and output.error_row is None
 
 
 def _check_level(definition: Definition, level: Level, subject: Subject, label: str) -> None:
