@@ -114,6 +114,7 @@ RUNS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RUNS)
 def test_the_standard_error_matches_the_spread_over_runs(name):
     runs, rng = 400, np.random.default_rng(1)

@@ -154,3 +154,42 @@ def test_a_simulated_null_is_shared_by_cells_and_cached_across_runs(monkeypatch,
     assert_frame_equal(run(study).summary, fresh, check_exact=True)
     binomial = np.sqrt(fresh["estimate"] * (1 - fresh["estimate"]) / 1000)
     assert (fresh["mcse"] > binomial).all()
+
+
+def test_two_tails_of_a_drawn_null_are_adjusted_equally():
+    @mcsim.statistic(tail="both", null_process="white_noise")
+    def off_centre(y):
+        return 10 + y[0] + y[1]
+
+    study = NOISE | {"statistics": off_centre, "grid": {"ar": [0, 0.9]}, "null_cell": {"ar": 0}}
+    result = run(study, measures="size_adjusted_power")
+    null, values = np.sort(result.draws()["off_centre"][:400]), result.draws()["off_centre"][400:]
+    power = np.mean((values < null[10]) | (values > null[-11]))
+    assert result.summary["estimate"].tolist() == [0.05, power]
+
+
+def test_an_output_that_a_measure_passes_over_is_announced():
+    @mcsim.estimator(outputs=("known", "unknown"), truth={"known": 0.0})
+    def two(y):
+        return y[0], y[1]
+
+    with pytest.warns(mcsim.McsimWarning, match="two.unknown gets no bias: .*`truth`"):
+        summary = mcsim.run(NOISE, statistics=two, measures=["bias", "sd"]).summary
+    np.testing.assert_equal(summary["truth"].to_numpy(), [0, np.nan, np.nan])
+    with pytest.warns(mcsim.McsimWarning, match="None of the measures applies to two.unknown"):
+        mcsim.run(NOISE, statistics=two, measures="bias")
+
+
+@pytest.mark.parametrize(
+    ("measures", "words"),
+    [
+        ({"quantile": [0.5] * 10_001}, "limit is 10,000"),
+        ({"quantile": list(np.linspace(0.1, 0.9, 10_000))}, "5,010,000 rows"),
+        ({"mean": "no"}, "names no measure"),
+        (np.mean, "must be decorated"),
+        ("length", "measures.length needs an interval"),
+    ],
+)
+def test_measures_that_cannot_be_computed_are_refused(measures, words):
+    with pytest.raises(mcsim.ConfigError, match=words):
+        run(WALK, statistics="lm", grid={"phi": list(np.linspace(0, 1, 501))}, measures=measures)

@@ -43,6 +43,7 @@ TESTING = {
 }
 
 
+@pytest.mark.slow
 def test_each_measure_matches_numpy_and_treats_the_undefined_as_documented():
     result = run(ESTIMATION, replications=2001)
     everything = result.draws()
@@ -84,6 +85,7 @@ def test_rates_and_their_differences_match_the_draws():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "study",
     [ESTIMATION, TESTING, TESTING | {"common_random_numbers": True}],

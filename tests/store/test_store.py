@@ -134,6 +134,7 @@ def test_a_newer_format_is_refused(tmp_path):
             attempt()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The code has changed")
 def test_a_run_stored_in_format_1_opens_whole_and_can_grow(tmp_path):
     folder = shutil.copytree(STORED, tmp_path / "stored")

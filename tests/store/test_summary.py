@@ -99,6 +99,7 @@ def test_the_bits_are_the_same_for_any_workers_and_blocks(keys):
     assert_frame_equal(run(SMALL, **keys).summary, run(SMALL, n_jobs=1).summary, check_exact=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("overrides", "new"),
     [
@@ -151,6 +152,7 @@ def test_a_damaged_tally_is_recomputed(tmp_path, capsys):
     assert "is damaged" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_cells_that_share_a_null_cell_stop_at_their_own_precision():
     study = SMALL | {"grid": {"phi": [0.5, 0.9, 1]}, "measures": "size_adjusted_power"}
     study |= {"pairs": None, "target_mcse": 0.002, "replications": 10**6}
