@@ -29,7 +29,7 @@ from mcsim.engine._transport import pack
 _BACKLOG_SECONDS = 12
 # Results stay on the workers until the client is ready for them, which bounds its memory.
 _MOST_FETCHED = 16
-_POLL_SECONDS = 0.5
+_POLL_SECONDS, _ANSWER_SECONDS = 0.5, 2
 # After the last worker died: how long to wait for a new one in silence, and how long in all.
 _RESTART_SECONDS, _RETURN_SECONDS = 8, 45
 
@@ -114,7 +114,10 @@ class Feeder:
         self._polled = now
         if self._client.status != "running":
             raise ConnectionError("the scheduler has gone")
-        threads = sum(self._client.nthreads().values())
+        try:
+            threads = sum(self._client.nthreads(callback_timeout=_ANSWER_SECONDS).values())
+        except TimeoutError:  # It is busy, or else the client will soon find that it has gone.
+            return
         self._cutter.workers = max(1, threads)
         if threads:
             self._saw_workers, self._told = now, False

@@ -32,7 +32,7 @@ def in_threads(tasks: Tasks, count: int, trail: str | None) -> Generator[list[Fi
 
 
 def in_processes(tasks: Tasks, count: int, trail: str | None) -> Generator[list[Finished]]:
-    with joblib.parallel_config("loky", initializer=_end_with, initargs=(os.getpid(),)):
+    with joblib.parallel_config("loky", initializer=_start_worker, initargs=(os.getpid(),)):
         parallel = joblib.Parallel(count, batch_size=1, return_as="generator_unordered")
     return _in_waves(parallel, tasks, lambda task: delayed(pickle.loads)(pack(task, trail)))
 
@@ -59,6 +59,12 @@ def interruptibly(function: Callable[..., T], *arguments: object) -> T:
         )
         raise
     return outcome.result()
+
+
+def _start_worker(parent: int) -> None:
+    # Without this, joblib prints Python's dump of a crash, which `_trail.py` wants in a file.
+    os.environ.setdefault("PYTHONFAULTHANDLER", "")
+    _end_with(parent)
 
 
 def _end_with(parent: int) -> None:

@@ -15,6 +15,7 @@ from support import WALK, cli, finish, run, start
 import mcsim
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
 
 OWN = "import mcsim, helper\n@mcsim.estimator\ndef own(y):\n    return helper.half(y[-1])\n"
 STUDY = WALK | {"code": "own.py", "statistics": ["lm", "own"], "progress": False}
@@ -73,7 +74,6 @@ def test_one_worker_does_all_the_computing():
         assert computers(scheduler=cluster.scheduler_address, replications=50) == {0}
 
 
-@pytest.mark.slow
 def test_workers_that_join_later_are_used(capsys):
     def join_one_by_one():
         while not cluster.scheduler.tasks:
@@ -89,7 +89,6 @@ def test_workers_that_join_later_are_used(capsys):
     assert "Waiting for a worker to join" in capsys.readouterr().err
 
 
-@pytest.mark.slow
 def test_an_adaptive_cluster_grows_from_zero():
     with in_this_process(0) as cluster:
         cluster.adapt(minimum=0, maximum=2, interval="100ms", target_duration="1s")
@@ -136,7 +135,6 @@ def test_tls(tmp_path, monkeypatch):
             run(WALK, scheduler=address)
 
 
-@pytest.mark.slow
 def test_a_worker_killed_in_mid_run_changes_no_bit(cluster, tmp_path):
     address, _, workers = cluster
     study = tmp_path / "study.yaml"
@@ -156,7 +154,6 @@ def test_a_worker_killed_in_mid_run_changes_no_bit(cluster, tmp_path):
     assert_frame_equal(mcsim.load(tmp_path / "dask").summary, run(study).summary, check_exact=True)
 
 
-@pytest.mark.slow
 def test_a_task_that_kills_every_worker_ends_the_run(cluster, monkeypatch):
     @mcsim.estimator
     def deadly(y):
@@ -165,7 +162,7 @@ def test_a_task_that_kills_every_worker_ends_the_run(cluster, monkeypatch):
         os._exit(1)
 
     monkeypatch.setattr("mcsim.engine._feeder._RETURN_SECONDS", 1)
-    with pytest.raises(mcsim.RunError, match="kept dying. Your function deadly was running"):
+    with pytest.raises(mcsim.RunError, match=r"kept dying\. Your function deadly was running"):
         run(WHO, statistics=[deadly], scheduler=cluster[0])
 
 
@@ -184,7 +181,6 @@ def test_a_worker_with_another_version_is_refused(monkeypatch):
             run(WALK, scheduler=cluster)
 
 
-@pytest.mark.slow
 def test_a_local_cluster_needs_no_main_guard(tmp_path):
     script = (
         f"import mcsim\nprint('start')\nmcsim.run({WALK}, backend='dask', n_jobs=1, output='o')"
@@ -197,7 +193,9 @@ def test_a_local_cluster_needs_no_main_guard(tmp_path):
     assert_frame_equal(mcsim.load(tmp_path / "o").summary, run(WALK).summary, check_exact=True)
 
 
-def test_a_lost_scheduler_ends_the_run():
+def test_a_lost_scheduler_ends_the_run(monkeypatch):
+    monkeypatch.setattr("mcsim.engine._cluster._CONNECT_SECONDS", 2)
+
     def close():
         while cluster.scheduler.n_tasks < 3:
             time.sleep(0.01)
