@@ -117,10 +117,10 @@ class DarFitResult(FitResult):
         with contextlib.suppress(DataError):
             checks = self.portmanteau()
             if len(checks):
-                lines.append("Checks of the residuals (Q) and of their squares (Q2), with p-values")
+                lines.append("Checks of the residuals (Q) and of their squares (Q2)")
             lines += [
-                f"  {row.Index:>2} lags  Q {row.q:.2f} ({row.q_pvalue:.3g}), "
-                f"Q2 {row.q2:.2f} ({row.q2_pvalue:.3g})"
+                f"  Q({row.Index}) = {row.q:.2f} (p {row.q_pvalue:.3g}), "
+                f"Q2({row.Index}) = {row.q2:.2f} (p {row.q2_pvalue:.3g})"
                 for row in checks.itertuples()
             ]
         mean, low, high = self.forecast()
