@@ -80,7 +80,7 @@ class Assembly:
     def add_statistic(self, statistic: Bound, sample: Sample) -> Stage:
         """Adds the statistic and its steps. The caller says where its numbers go."""
         values = statistic.arguments()
-        for name in statistic.definition.channels:
+        for name in statistic.definition.inputs.channels:
             values[name] = sample.channels.get(name) or self._once("no channel", 0)[0]
         purposes = Purpose.STATISTIC_NORMALS, Purpose.STATISTIC_RNG
         values |= self.randomness(statistic, statistic.n, *purposes, sample)
@@ -129,7 +129,8 @@ class Assembly:
     def steps(self, bound: Bound, series: Buffer, values: Values) -> Values:
         values = values | {"y": series}
         return {
-            name: self._step(step, bound, values) for name, step in bound.definition.uses.items()
+            name: self._step(step, bound, values)
+            for name, step in bound.definition.inputs.uses.items()
         }
 
     def _step(self, step: Step, bound: Bound, values: Values) -> Buffer:

@@ -36,7 +36,7 @@ class Pipeline(Assembly):
     @classmethod
     def simulating(cls, source: Source, statistics: Sequence[Bound]) -> "Pipeline":
         pipeline = cls(source.values, source.key)
-        wanted = {name for statistic in statistics for name in statistic.definition.channels}
+        wanted = {name for statistic in statistics for name in statistic.definition.inputs.channels}
         pipeline._add_process(source, pipeline._add_noise(source), wanted)
         pipeline._add_statistics(statistics)
         choose_forms(pipeline.stages, pipeline.feed, source.forms)
@@ -111,7 +111,7 @@ class Pipeline(Assembly):
         process, steps = source.process, noise.shape[0]
         channels = {
             name: self.buffer(steps if name in wanted else 0)
-            for name in process.definition.channels
+            for name in process.definition.inputs.channels
         }
         values = process.arguments() | channels
         values |= self.randomness(process, steps, Purpose.PROCESS_NORMALS, Purpose.PROCESS_RNG)

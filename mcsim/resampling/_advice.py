@@ -63,7 +63,7 @@ def _memory(null: object) -> Memory | None:
             lags = np.array(options.get("ar", []))
         case _:
             return None
-    if np.any(options.get("ma", [])):
+    if np.array(options.get("ma", [])).any():
         return "other"
     if not lags.any():
         return "none"

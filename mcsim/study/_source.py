@@ -70,7 +70,7 @@ class Source:
     @cached_property
     def length(self) -> int:
         """How many steps the statistics see."""
-        return self.process.n + self.process.hook(self.process.definition.presample)
+        return self.process.n + self.process.hook(self.process.definition.generates.presample)
 
     @cached_property
     def columns(self) -> int | None:

@@ -16,6 +16,7 @@ def close(found, expected):
     np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-10)
 
 
+@pytest.mark.slow
 @given(st.floats(-1.2, 1.2), st.floats(0.1, 5), st.sampled_from([0, 0.01, 1.5]), st.floats(-5, 5))
 def test_dar(phi, omega, alpha, mean):
     expected = [0.0]
@@ -34,6 +35,7 @@ def test_ar1_ar1_drops_50_values():
     close(series_of({"name": "ar1_ar1", "theta": 0.7, "rho": -0.4}, 30), expected[50:])
 
 
+@pytest.mark.slow
 @given(COEFFICIENTS, COEFFICIENTS)
 def test_arma_matches_statsmodels(ar, ma):
     shocks = noise(45)

@@ -51,6 +51,7 @@ def test_var_is_its_recursion():
     close(table_of(process | {"burn_in": 5}, 30), expected[7:])
 
 
+@pytest.mark.slow
 @given(st.integers(1, 4), st.floats(-1, 1), st.integers(0, 100))
 def test_random_walks_add_up_their_steps(k, drift, seed):
     root = np.random.default_rng(seed).standard_normal((k, k + 2))
@@ -92,7 +93,7 @@ def seen(y):
 OWN = {"process": with_their_sum, "n": 20, "replications": 21, "measures": "mean", "n_jobs": 1}
 
 
-@pytest.mark.parametrize("compiled", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("compiled", [False, True])
 def test_own_functions_give_and_get_tables(compiled):
     statistics = [seen, {"name": seen, "label": "two", "column": [2, 0]}, FIRST | {"column": 1}]
     result = run(OWN, statistics=statistics, common_random_numbers=True, compile=compiled)

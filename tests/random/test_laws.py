@@ -50,6 +50,7 @@ def tail_counts(y):
     return four, five, above
 
 
+@pytest.mark.slow
 def test_normal_tails_beyond_4_and_5_sigma():
     study = {"process": {"name": "arma", "burn_in": 0}, "n": 2000, "statistics": tail_counts}
     result = run(study, replications=SIZE, measures="mean")

@@ -66,6 +66,7 @@ def opening(y, normals):
     return y[0], y[1], normals[0]
 
 
+@pytest.mark.slow
 def test_neighbouring_replications_cells_seeds_and_purposes_are_uncorrelated():
     count = 400_000
     study = {

@@ -39,6 +39,7 @@ def value_of(name):
     return lambda y: mcsim.test(y, name).statistic
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::mcsim.McsimWarning")
 @pytest.mark.parametrize(
     ("name", "tail", "scheme"),
@@ -68,7 +69,7 @@ def gap(y, rng):
     return y[0, 0] - y[-1, 1], rng.random()
 
 
-@pytest.mark.parametrize("compiled", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("compiled", [False, True])
 def test_an_own_scheme_and_test_on_several_series(compiled):
     statistic = {"name": gap, "bootstrap": {"name": shuffled, "differences": False, "draws": 19}}
     batch, series, key = simulate(statistic, process="var", compile=compiled)
@@ -195,6 +196,7 @@ def test_random_signs_give_exactly_the_level_under_any_variances():
     assert_near(result.summary, 0.05)
 
 
+@pytest.mark.slow
 def test_the_iid_bootstrap_repairs_lm_under_heavy_tails():
     bootstrap = {"name": "iid", "differences": True, "draws": 199}
     statistics = ["lm", {"name": "lm", "label": "bootstrap", "bootstrap": bootstrap}]
