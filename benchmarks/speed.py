@@ -9,19 +9,17 @@ import os
 os.environ |= {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 import argparse
-import time
 import warnings
 from functools import partial
 
 import numpy as np
 from stages import on_bare_threads, profile
-from timing import best_times, machine
+from timing import MOST_Z, machine, paces
 from workloads import FLOOR, WORKLOADS, Workload, null_study
 
 import mcsim
 
 RIVALS = ("scalar numba", "NumPy", "user's loop")
-MOST_Z = 4.5
 
 
 def run(study: dict, count: int, n_jobs: int = 1) -> mcsim.Result:
@@ -31,24 +29,6 @@ def run(study: dict, count: int, n_jobs: int = 1) -> mcsim.Result:
 def run_rival(function, batch: int, rng, count: int) -> np.ndarray:
     sizes = [batch] * (count // batch) if batch else [count]
     return np.hstack([np.atleast_2d(function(rng, size)) for size in sizes]).astype(float)
-
-
-def count_for(call, unit: int, seconds: float) -> int:
-    """Replications that take about that long. The first call compiles."""
-    call(count := unit)
-    while True:
-        started = time.perf_counter()
-        call(count)
-        if (spent := time.perf_counter() - started) > seconds / 4:
-            return max(1, round(count * seconds / spent / unit)) * unit
-        count *= 4
-
-
-def paces(calls: dict, units: dict, rounds: int, seconds: float = 0.4) -> tuple[dict, dict]:
-    """Nanoseconds a replication, and the replications that were timed."""
-    counts = {name: count_for(call, units.get(name, 16), seconds) for name, call in calls.items()}
-    times = best_times({name: partial(call, counts[name]) for name, call in calls.items()}, rounds)
-    return {name: 1e9 * times[name] / counts[name] for name in calls}, counts
 
 
 def largest_z(workload: Workload, result: mcsim.Result, draws: np.ndarray) -> float:

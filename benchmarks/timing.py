@@ -3,10 +3,14 @@
 import platform
 import time
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import llvmlite.binding
 import numba
 import numpy as np
+
+#: Two ways to estimate one number must agree within so many standard errors.
+MOST_Z = 4.5
 
 
 def best_times(calls: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
@@ -18,6 +22,24 @@ def best_times(calls: Mapping[str, Callable[[], object]], rounds: int) -> dict[s
             call()
             times[name] = min(times[name], time.perf_counter() - started)
     return times
+
+
+def count_for(call, unit: int, seconds: float) -> int:
+    """Replications that take about that long. The first call compiles."""
+    call(count := unit)
+    while True:
+        started = time.perf_counter()
+        call(count)
+        if (spent := time.perf_counter() - started) > seconds / 4:
+            return max(1, round(count * seconds / spent / unit)) * unit
+        count *= 4
+
+
+def paces(calls: dict, units: dict, rounds: int, seconds: float = 0.4) -> tuple[dict, dict]:
+    """Nanoseconds a replication, and the replications that were timed."""
+    counts = {name: count_for(call, units.get(name, 16), seconds) for name, call in calls.items()}
+    times = best_times({name: partial(call, counts[name]) for name, call in calls.items()}, rounds)
+    return {name: 1e9 * times[name] / counts[name] for name in calls}, counts
 
 
 def machine() -> str:

@@ -47,6 +47,8 @@ rule(divmod)(lambda a, b: (a // b, a % b))
 
 @rule(round)
 def _round(x: Traced, digits: int | None = None) -> Any:
+    if x.dtype == BOOL or x.ndim:
+        raise TypeError("only a number can be rounded")
     if digits is None:
         return _number(np.rint(floats(x)), INT)
     scaled = x * 10.0**digits

@@ -130,7 +130,8 @@ def _divmod(a: Traced, b: Traced) -> tuple[Traced, Traced]:
         require_finite(compute("add", a, b))
         rest = compute("libm", a, b, detail=("fmod",))
         rest = np.where((rest != 0) & ((rest < 0) != (b < 0)), rest + b, rest)
-        return compute("rint", (a - rest) / b), compute("copysign", rest, b)
+        quotient = compute("rint", (a - rest) / b)
+        return compute("copysign", quotient, floats(a) / b), compute("copysign", rest, b)
     quotient = compute("add", compute("floor", compute("divide", a, b)), 0.0)
     rest = compute("subtract", a, compute("multiply", quotient, b))
     if is_known(b) and b.ndim == 0 and plain(b) > 0:
