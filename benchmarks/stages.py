@@ -1,11 +1,12 @@
 """Where a study's time goes. This alone reaches under the public interface."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 
 from timing import best_times
 
-from mcsim.engine._driver import drive
+from mcsim.engine._driver import Program, drive
 from mcsim.engine._span import Span
 from mcsim.study._config import load_config
 from mcsim.study._study import read_study
@@ -24,6 +25,12 @@ def on_bare_threads(study: dict, threads: int, count: int) -> None:
         )
 
 
+def leading_part(program: Program, end: int) -> Program:
+    stages = program.stages[:end]
+    results = {position: pair for position, pair in program.results.items() if pair[0] in stages}
+    return replace(program, stages=stages, results=results)
+
+
 def profile(study: dict) -> str:
     """Nanoseconds a step for each stage of the first cell, from ever longer leading parts."""
     cell = first_cell(study)
@@ -31,7 +38,7 @@ def profile(study: dict) -> str:
     length = cell.source.burn_in + cell.source.length
     count = 16 * (1 + 50_000 // length)
     calls = {
-        end: partial(drive, pipeline.stages[:end], pipeline.series["y"], 0, count)
+        end: partial(drive, leading_part(pipeline.program, end), 0, count)
         for end in range(len(pipeline.stages) + 1)
     }
     times = best_times(calls, 60)

@@ -5,6 +5,7 @@ import traceback
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ _MOST_ROWS, _MOST_ROWS_PER_INPUT = 2**19, 32
 
 @dataclass(frozen=True)
 class LaneArray:
-    """An argument that is an array of floats, different in each lane."""
+    """An array of floats, different in each lane. With no shape it is a float."""
 
     shape: tuple[int, ...]
 
@@ -110,17 +111,10 @@ def _follow_one_way(
 ) -> Traced:
     namespace = Namespace()
     recording.call = Dispatcher(namespace.copy_of)
-    given = {}
-    for name, value in arguments.items():
-        if name in inputs:
-            cells = cells_of((inputs[name], 1, _rows_of(value)))
-            is_array = isinstance(value, LaneArray)
-            value = (
-                Traced(cells.reshape(value.shape), FLOAT) if is_array else TracedGenerator(cells)
-            )
-        else:
-            value = namespace.swap(value, name)
-        given[name] = value
+    given = {
+        name: _stand_in(value, inputs[name]) if name in inputs else namespace.swap(value, name)
+        for name, value in arguments.items()
+    }
     raised.stop = None
     try:
         with warnings.catch_warnings(record=True) as caught:
@@ -136,9 +130,17 @@ def _follow_one_way(
     return result
 
 
+def _stand_in(value: LaneArray | LaneRandom, first: int) -> Traced | TracedGenerator:
+    cells = cells_of((first, 1, _rows_of(value)))
+    if isinstance(value, LaneRandom):
+        return TracedGenerator(cells)
+    return Traced(cells.reshape(value.shape)[()], FLOAT, weak=not value.shape)
+
+
 def _describe(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if "tracer" not in frame.filename] or frames
+    here = str(Path(__file__).parent)
+    own = [frame for frame in frames if not frame.filename.startswith(here)] or frames
     return f"{type(error).__name__} ({error}) at {place(own[0].filename, own[0].lineno)}"
 
 
