@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -308,5 +309,6 @@ class Binder:
 
 def check_length(statistic: Bound) -> int | None:
     """The least length that the statistic needs, where its series is shorter than that."""
-    needed = statistic.hook(statistic.definition.computes.min_length)
+    declared = statistic.hook(statistic.definition.computes.min_length)
+    needed = math.ceil(NUMBER.check(declared, f"{statistic.name}: min_length"))
     return needed if statistic.n < needed else None

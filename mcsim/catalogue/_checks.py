@@ -31,6 +31,7 @@ def check_definition(definition: Definition) -> None:
     if definition.tail is not None:
         _check_choice(name, "tail", definition.tail, get_args(Tail))
     _check_outputs(definition)
+    _check_hypotheses(definition)
 
 
 def _check_arguments(definition: Definition) -> None:
@@ -61,6 +62,17 @@ def _check_arguments(definition: Definition) -> None:
 def _check_choice(name: str, key: str, value: object, allowed: tuple[str, ...]) -> None:
     if value not in allowed:
         raise ConfigError(f"{name}: {key} = {value!r} is not allowed. {suggest(value, allowed)}")
+
+
+def _check_hypotheses(definition: Definition) -> None:
+    hook = definition.tests.hypotheses
+    if hook is None or callable(hook.source):
+        return
+    if not isinstance(hook.source, tuple | list) or len(hook.source) != 2:
+        raise ConfigError(
+            f"{definition.name}: hypotheses = {brief(hook.source)} must be two texts, the null "
+            "and the alternative."
+        )
 
 
 def _check_outputs(definition: Definition) -> None:

@@ -32,7 +32,7 @@ class Hook(Generic[T_co]):
         missing = [name for name in self.required if name not in setting]
         if missing:
             raise ConfigError(
-                f"its {self.role} reads '{missing[0]}', which is not one of its options. "
+                f"its `{self.role}` reads '{missing[0]}', which is not one of its options. "
                 + suggest(missing[0], setting)
             )
         names = [name for name in (*self.required, *self.optional) if name in setting]

@@ -13,8 +13,16 @@ from mcsim.study._cell import Cell, Output
 from mcsim.study._expressions import Scope, resolve, resolve_options, variables
 from mcsim.study._grid import Point
 from mcsim.study._outputs import NullUse, OutputBuilder
-from mcsim.study._source import BREAK_KEYS, Source, read_break
-from mcsim.study._spec import Spec, read_spec, read_statistics, show, spelled_out, statistic_keys
+from mcsim.study._source import Source, read_break
+from mcsim.study._spec import (
+    Spec,
+    process_keys,
+    read_spec,
+    read_statistics,
+    show,
+    spelled_out,
+    statistic_keys,
+)
 from mcsim.study._statistic_keys import asks_for_bootstrap
 
 MOST_STEPS = 10**7
@@ -86,7 +94,7 @@ class CellBuilder:
         options.pop("n", None)
         breaks = {
             key: resolve(options.pop(key, None), scope, places.get(key, key))
-            for key in _other_keys(process.definition)
+            for key in process_keys(process.definition)
         }
         bound = self._bind(process, options, n, places)
         given, law_places = self._options(law, "innovations", point, scope, bound.options)
@@ -110,7 +118,8 @@ class CellBuilder:
     ) -> tuple[dict[str, object], dict[str, str]]:
         """The options in this cell, and the config key that each came from."""
         definition, parameters = spec.definition, spec.definition.parameters
-        options, settable = dict(spec.options), [*parameters, *_other_keys(definition)]
+        options = dict(spec.options)
+        settable = [*parameters, *process_keys(definition), *statistic_keys(definition)]
         places = {name: f"{spec.key}.{name}" for name in (*options, *settable)}
         for name in settable:
             self.usable.add(name)
@@ -121,7 +130,9 @@ class CellBuilder:
                 if key in point:
                     options[name], places[name] = point[key], f"grid.{key}"
                     self.used.add(key)
-        if "bootstrap" in _other_keys(definition) and asks_for_bootstrap(options.get("bootstrap")):
+        if "bootstrap" in statistic_keys(definition) and asks_for_bootstrap(
+            options.get("bootstrap")
+        ):
             options["bootstrap"] = self._swept_bootstrap(options["bootstrap"], prefix, point)
         return resolve_options(options, parameters, scope, places), places
 
@@ -133,13 +144,6 @@ class CellBuilder:
             bootstrap |= {key.removeprefix(start): point[key] for key in swept}
             self.used.update(swept)
         return bootstrap
-
-
-def _other_keys(definition: Definition) -> list[str]:
-    """The keys that it takes beside its parameters. A parameter of the same name wins."""
-    if definition.kind == "process":
-        return [key for key in BREAK_KEYS if key not in definition.parameters]
-    return statistic_keys(definition)
 
 
 def _suits(definition: Definition, key: str) -> bool:

@@ -12,8 +12,8 @@ from mcsim.compiler._fingerprint import fingerprint
 from mcsim.study._cell import Cell, Output, output_label
 from mcsim.study._expressions import resolve_options
 from mcsim.study._groups import shipped_option
-from mcsim.study._source import Source
-from mcsim.study._spec import Spec, read_spec, spelled_out
+from mcsim.study._source import Source, read_break
+from mcsim.study._spec import Spec, process_keys, read_spec, spelled_out
 
 
 def null_cell(
@@ -80,18 +80,22 @@ def _spec(kind: Kind, group: str, given: object, only_builtin: bool, prefix: str
 
 
 def _source(statistic: Bound, seed: int, specs: tuple[Spec, Spec], binder: Binder) -> Source:
+    process, law = specs
+    break_keys = process_keys(process.definition)
+
     def bound(spec: Spec, n: int) -> Bound:
         parameters = spec.definition.parameters
-        places = {name: f"{spec.key}.{name}" for name in (*spec.options, *parameters)}
-        options = resolve_options(spec.options, parameters, {"n": n}, places)
+        given = {k: v for k, v in spec.options.items() if spec is law or k not in break_keys}
+        places = {name: f"{spec.key}.{name}" for name in (*given, *parameters)}
+        options = resolve_options(given, parameters, {"n": n}, places)
         found = binder(spec.definition, options, n, places)
         found.arguments()  # Checks the options together.
         return found
 
     def source(n: int) -> Source:
-        process, law = (bound(spec, n) for spec in specs)
+        variance_break = read_break({key: process.options.get(key) for key in break_keys}, {})
         # No study has a negative seed, so no cell shares these streams.
-        return Source(law, process, -1 - seed, common=False)
+        return Source(bound(law, n), bound(process, n), -1 - seed, False, variance_break)
 
     # The process may put values of its own before the sample.
     n = 2 * statistic.n - source(statistic.n).length

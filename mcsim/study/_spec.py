@@ -10,6 +10,7 @@ from mcsim._errors import ConfigError
 from mcsim.catalogue._definition import Definition, Kind
 from mcsim.catalogue._parameters import brief
 from mcsim.catalogue._registry import declared, find, is_registered, name_of
+from mcsim.study._source import BREAK_KEYS
 
 STATISTIC_KEYS = ("critical_values", "truth", "column", "bootstrap")
 MOST_STATISTICS = 1000
@@ -24,8 +25,14 @@ class Spec:
     key: str
 
 
+def process_keys(definition: Definition) -> list[str]:
+    """The keys that a process takes beside its parameters. A parameter of the same name wins."""
+    keys = BREAK_KEYS if definition.kind == "process" else ()
+    return [key for key in keys if key not in definition.parameters]
+
+
 def statistic_keys(definition: Definition) -> list[str]:
-    """The keys that it takes beside its parameters. A parameter of the same name wins."""
+    """The same for a statistic."""
     keys = STATISTIC_KEYS if definition.kind == "statistic" else ()
     return [key for key in keys if key not in definition.parameters]
 

@@ -244,3 +244,19 @@ def test_an_undecorated_wrapper_is_refused_with_the_remedy():
 def test_a_name_in_place_of_the_function_is_refused():
     with pytest.raises(mcsim.ConfigError, match='as in name="mine"'):
         mcsim.estimator("mine")
+
+
+@pytest.mark.parametrize(
+    ("facts", "message"),
+    [
+        ({"tail": "upper"}, "Allowed: both, left, right"),
+        ({"columns": 2}, "Allowed: any, one, several"),
+        ({"outputs": ["a", "a"]}, "two outputs called 'a'"),
+        ({"hypotheses": "no trend"}, "must be two texts"),
+        ({"min_length": "long"}, "min_length = 'long'"),
+        ({"null": {"b": "p_value"}}, "null names 'b'"),
+    ],
+)
+def test_a_mistake_in_a_decorator_is_named(facts, message):
+    with pytest.raises(mcsim.ConfigError, match=message):
+        mcsim.plan(STUDY, statistics=mcsim.statistic(lambda y: y[0], name="mistaken", **facts))

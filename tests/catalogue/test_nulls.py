@@ -50,5 +50,5 @@ def test_a_null_that_reads_an_unknown_option_is_refused():
     def misspelt(y, lags=2):
         return y[0]
 
-    with pytest.raises(mcsim.ConfigError, match=r"null reads 'lag'.*Did you mean 'lags'"):
+    with pytest.raises(mcsim.ConfigError, match=r"`null` reads 'lag'.*Did you mean 'lags'"):
         mcsim.plan({"process": "arma", "n": 10, "statistics": misspelt})

@@ -57,6 +57,13 @@ def test_every_way_to_name_a_null_process():
     assert cell.source.law.name == "laplace"
 
 
+def test_a_null_process_takes_expressions_and_a_break():
+    process = {"name": "dar", "phi": "1 - 5 / n", "break_at": 0.5, "break_sd": 2}
+    own = mcsim.statistic(lambda y: y[-1], name="last", null_process=process)
+    [cell] = nulls("last", process="dar", n=20, statistics=own)
+    assert (cell.source.process.options["phi"], cell.source.variance_break) == (0.75, (0.5, 2))
+
+
 def test_a_users_process_does_not_change_a_builtins_null():
     with pytest.warns(mcsim.McsimWarning, match="hides the built-in"):
         mcsim.process(lambda noise, ar=0.0, ma=0.0: noise**2, name="arma")
