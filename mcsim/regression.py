@@ -203,7 +203,7 @@ def triangular_factor(table: np.ndarray, products: np.ndarray | None = None) -> 
     R = _cholesky(table.T @ table if products is None else products)
     if not np.isnan(R[-1, -1]):  # The tracer takes NaN to be rare, and leaves the rest to Python.
         return R
-    R = np.linalg.qr(table, mode="r")  # Slower, but it loses half as many digits.
+    R = np.asarray(np.linalg.qr(table, mode="r"))  # Slower, but it loses half as many digits.
     if not np.all(np.diag(R) ** 2 > _ROUNDING * _squares(R)):
         raise np.linalg.LinAlgError("the regressors are collinear, or they fit exactly")
     return R * np.sign(np.diag(R))[:, None]

@@ -189,9 +189,7 @@ _TEST_DOCSTRING = r"""Durbin-Watson test {equation} of rho = rho0, with tau^2 at
 
 def _define_test(name: str, display: str, equation: str, at_null: bool) -> None:
     place = "rho0" if at_null else "the estimate"
-    define(
-        "statistic",
-        name,
+    facts = _SHARED | Facts(
         display=display,
         description=inspect.cleandoc(
             _TEST_DOCSTRING.format(name=name, equation=equation, place=place)
@@ -206,8 +204,8 @@ def _define_test(name: str, display: str, equation: str, at_null: bool) -> None:
             "The chi-square is the limit in large samples. A simulated null takes normal "
             "innovations with SD 1.",
         ],
-        **_SHARED,
-    )(_tracking_dw)
+    )
+    define("statistic", name, **facts)(_tracking_dw)
 
 
 _define_test("tracking_dw", "Tracking DW", "(3.13)", at_null=False)
@@ -229,15 +227,16 @@ def _residuals(
     return errors[1:] - estimates["rho"] * errors[:-1], None
 
 
-@define(
-    "statistic",
+_ESTIMATOR = _SHARED | Facts(
     display="Tracking least squares",
     outputs=_outputs,
     truth={"rho_residual": "rho", "d": lambda rho: 2 - 2 * rho},
     residuals=_residuals,
     models=("arx_tracking",),
-    **_SHARED,
 )
+
+
+@define("statistic", **_ESTIMATOR)
 def tracking_ls(y: Block, fit: Block, order: int, learning: int, nu: Positive) -> Block:
     r"""theta and rho from the ARX(p + 1, 2) regression, then rho (3.3) and D from the residuals.
 
