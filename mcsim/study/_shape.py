@@ -1,4 +1,4 @@
-"""Finds what shape a process or a bootstrap scheme returns, by calling it before the run."""
+"""Finds what shape a process, law or bootstrap scheme returns, by calling it before the run."""
 
 import dataclasses
 import warnings
@@ -46,9 +46,14 @@ def returned_columns(process: Bound, burn_in: int) -> int | None:
 
 
 def check_scheme(scheme: Bound, key: str) -> None:
-    """Refuses a bootstrap scheme that never returns the shape that it is given."""
+    """Refuses a bootstrap scheme that takes no stream, or never returns the shape it is given."""
     if scheme.definition.lanes:
         return
+    if not {"rng", "normals"} & {*argument_names(scheme.definition.function)}:
+        raise ConfigError(
+            f"{key}: {scheme.name} must take an argument called rng and draw from it, as in "
+            "rng.permutation(y). Otherwise its resamples would all be the same."
+        )
     fault = ""
     for n in dict.fromkeys((min(scheme.n, _SHORT), scheme.n)):
         given = (n, scheme.columns) if scheme.columns else (n,)
@@ -62,6 +67,25 @@ def check_scheme(scheme: Bound, key: str) -> None:
         raise ConfigError(f"{key}: {scheme.name} {fault}. A resample must have the same shape.")
 
 
+def check_law(law: Bound, steps: int) -> None:
+    """Refuses a law that never returns as many draws as it is asked for."""
+    if law.definition.lanes:
+        return
+    fault = ""
+    for size in dict.fromkeys((min(steps, _SHORT), steps)):
+        for shape in _trials(law, size, None):
+            if isinstance(shape, BaseException):
+                continue
+            if _squeezed(shape) == _squeezed((size,)):
+                return
+            fault = f"returns shape {shape} for size = {size}"
+    if fault:
+        raise ConfigError(
+            f"innovations: {law.name} {fault}. A law returns `size` draws of one series. For "
+            "several shocks it is called once for each."
+        )
+
+
 def _trials(bound: Bound, steps: int, columns: int | None) -> Iterator[Shape | BaseException]:
     """The shapes that the function returns for standard normal input, or what it raises."""
     definition, rng = bound.definition, np.random.default_rng(0)
@@ -72,9 +96,9 @@ def _trials(bound: Bound, steps: int, columns: int | None) -> Iterator[Shape | B
         }
         values |= {"rng": rng, "normals": rng.standard_normal(steps)}
         values |= {name: np.zeros(0) for name in definition.inputs.channels}
-        values[definition.data_names[0]] = rng.standard_normal(
-            (steps, columns) if columns else steps
-        )
+        noise = rng.standard_normal((steps, columns) if columns else steps)
+        data = (rng, steps) if definition.kind == "law" else (noise,)
+        values |= dict(zip(definition.data_names, data, strict=True))
         yield _shape_from(definition.function, values)
 
 

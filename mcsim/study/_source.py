@@ -17,7 +17,7 @@ from mcsim.compiler._cache import toolchain
 from mcsim.compiler._fingerprint import fingerprint
 from mcsim.random._laws import normal
 from mcsim.random._streams import start_streams
-from mcsim.study._shape import returned_columns
+from mcsim.study._shape import check_law, returned_columns
 
 #: The keys that give any process a break in variance.
 BREAK_KEYS = {
@@ -74,8 +74,12 @@ class Source:
 
     @cached_property
     def columns(self) -> int | None:
-        """The k of a process that returns shape (n, k), or None where it returns (n,)."""
+        """The k of a process that returns shape (n, k), or None where it returns (n,).
+
+        Finding it out refuses a process or a law of the wrong shape.
+        """
         self._check_size(self.process.shocks)
+        check_law(self.law, self.burn_in + self.length)
         if self.process.definition.lanes:
             return self.process.shocks
         columns = returned_columns(self.process, self.burn_in)

@@ -161,3 +161,21 @@ def test_a_wrong_process_is_refused_before_the_run(process, message, tmp_path):
 def test_a_missing_column_is_refused(statistic, message):
     with pytest.raises(mcsim.ConfigError, match=message):
         run({"process": "random_walks", "n": 30, "statistics": statistic})
+
+
+@mcsim.law
+def in_pairs(rng, size):
+    return rng.standard_normal((size, 2))
+
+
+@mcsim.law
+def heavy(rng, size):
+    return rng.standard_t(3, size)
+
+
+def test_an_own_law_draws_each_column_alone():
+    found = shocks(20, 2, innovations=heavy)
+    np.testing.assert_array_equal(found[:, 0], noise(20, innovations=heavy))
+    assert len(np.unique(found)) == 40
+    with pytest.raises(mcsim.ConfigError, match=r"shape \(20, 2\) for size = 20"):
+        shocks(20, 2, innovations=in_pairs)

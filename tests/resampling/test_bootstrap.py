@@ -202,3 +202,21 @@ def test_the_iid_bootstrap_repairs_lm_under_heavy_tails():
     statistics = ["lm", {"name": "lm", "label": "bootstrap", "bootstrap": bootstrap}]
     result = run(STUDY, innovations="student_t", n=200, statistics=statistics, replications=5000)
     assert_near(result.summary, [0.12, 0.052])
+
+
+@mcsim.bootstrap
+def without_rng(y):
+    return np.random.permutation(y)
+
+
+@mcsim.bootstrap
+def ignores_rng(y, rng):
+    return np.random.permutation(y)
+
+
+def test_a_scheme_that_draws_elsewhere_never_repeats_its_resamples():
+    with pytest.raises(mcsim.ConfigError, match="must take an argument called rng"):
+        simulate({"name": "lm", "bootstrap": without_rng})
+    bootstrap = {"name": ignores_rng, "differences": True, "draws": 19}
+    p_values = simulate({"name": "lm", "bootstrap": bootstrap})[0].values[0][1]
+    assert len(set(p_values)) > 5  # Equal resamples would give only 0.05 and 1.
