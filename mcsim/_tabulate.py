@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from mcsim._errors import ConfigError, RunError
-from mcsim._messages import warn
+from mcsim._messages import notice, warn
 from mcsim._run import run_study
 from mcsim.catalogue._binding import LEVEL
 from mcsim.catalogue._nulls import USUAL_LEVELS
 from mcsim.catalogue._parameters import check_keys, read_parameters, within
 from mcsim.catalogue._surface import FILE_NAME, LEAST_MISFIT_P, Surface
+from mcsim.store._format import PREVIOUS
 from mcsim.store._outputs import replace_keeping
 from mcsim.study._cell import Output
 from mcsim.study._code import import_code
@@ -197,8 +198,16 @@ def tabulate(tabulation: Tabulation, folder: Path | None) -> list[Surface]:
             raise RunError(f"{label} is undefined too often for a surface. Try other sizes.")
     if folder is not None:
         for surface in surfaces:
-            replace_keeping(folder / file_name(surface), surface._to_bytes())
+            _save(surface, folder / file_name(surface))
     return surfaces
+
+
+def _save(surface: Surface, path: Path) -> None:
+    content = surface._to_bytes()
+    replaces = path.is_file() and path.read_bytes() != content
+    replace_keeping(path, content)
+    if replaces:
+        notice(f"The earlier {path.name} is kept in {path.parent / PREVIOUS}")
 
 
 def _surface(tabulation: Tabulation, output: Output, name: str, rows: pd.DataFrame) -> Surface:

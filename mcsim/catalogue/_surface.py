@@ -115,7 +115,7 @@ class Surface:
     def p_value(self, n: int, value: float) -> float: ...
     @overload
     def p_value(self, n: int, value: Sequence[float] | np.ndarray) -> np.ndarray: ...
-    def p_value(self, n: int, value: ArrayLike) -> float | np.ndarray:
+    def p_value(self, n: int, value: float | Sequence[float] | np.ndarray) -> float | np.ndarray:
         """The p-value of a value of the statistic, or of each in an array.
 
         Parameters
@@ -130,7 +130,7 @@ class Surface:
         float or numpy.ndarray
             It is never under `smallest_p_value`. Read that one as "or less".
         """
-        return Null(self.tail, self._at(n)).p_value(value)
+        return Null(self.tail, self._at(n)).p_value(np.asarray(value, float))
 
     @property
     def smallest_p_value(self) -> float:
@@ -230,6 +230,7 @@ class Surface:
             raise StoreError(f"{file} has the newer surface format {version}. Upgrade mcsim.")
         columns = table.to_pydict()
         terms = round(len(columns["covariance"][0]) ** 0.5)
+        has_points = "simulated" in columns
         surface = cls(
             about["statistic"],
             about["options"],
@@ -242,10 +243,8 @@ class Surface:
             np.array([columns[f"b{power}"] for power in range(terms)]).T,
             np.array(columns["covariance"]).reshape(-1, terms, terms),
             np.array(columns["misfit"]),
-            *(
-                np.array(columns[k]) if k in columns else None
-                for k in ("simulated", "simulated_se")
-            ),
+            np.array(columns["simulated"]) if has_points else None,
+            np.array(columns["simulated_se"]) if has_points else None,
             about.get("fits", True),
             about.get("columns", 1),
         )

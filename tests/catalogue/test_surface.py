@@ -1,4 +1,7 @@
+import json
+
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 from scipy import stats
 from statsmodels.tsa.adfvalues import mackinnoncrit
@@ -47,11 +50,64 @@ def test_a_saved_surface_serves_a_study_but_only_for_its_own_statistic(surface, 
         run(study, "statistics.0.name=ljung_box")
 
 
-def test_a_bad_fit_is_reported():
+def test_a_bad_fit_gives_the_simulated_points_and_says_so(tmp_path):
     with pytest.warns(mcsim.McsimWarning, match="fits badly"):
-        mcsim.critical_values(student, process="arma", n=SIZES, terms=1, replications=20_000)
+        mcsim.critical_values(
+            student, process="arma", n=SIZES, terms=1, replications=20_000, output=tmp_path
+        )
+    surface = mcsim.Surface.load(tmp_path)
+    for n in (10, 300):
+        error = surface.critical_value(n)[1] - stats.t.isf(0.025, n - 1)
+        assert abs(error) < 4 * surface.standard_error(n)
+    with pytest.warns(mcsim.McsimWarning, match="n = 12 is interpolated"):
+        between = surface.critical_value(12)[1]
+    assert surface.critical_value(14)[1] < between < surface.critical_value(10)[1]
+    # The released version saved neither the points nor its verdict.
+    table = pq.read_table(tmp_path / "surface.parquet").drop(["simulated", "simulated_se"])
+    about = json.loads(table.schema.metadata[b"mcsim"])
+    released = {"mcsim": json.dumps({k: v for k, v in about.items() if k != "fits"})}
+    pq.write_table(table.replace_schema_metadata(released), tmp_path / "old.parquet")
+    with pytest.warns(mcsim.McsimWarning, match="fits badly, so its values may be wrong"):
+        mcsim.Surface.load(tmp_path / "old.parquet").critical_value(10)
 
 
+def test_the_command_never_prints_a_bad_fits_values(tmp_path):
+    words = "n=10,20,40,400", "terms=1", "replications=2e4", f"output={tmp_path}"
+    outcome = cli("critical-values", "dickey_fuller_demeaned", *words)
+    assert "Simulated critical values" in outcome.out
+    assert "Fitted critical values" not in outcome.out
+    assert "fits badly" in outcome.err
+
+
+@pytest.mark.parametrize("store", ["draws", "summary"])
+def test_two_sizes_keep_a_value_each(store):
+    surface = mcsim.critical_values(student, process="arma", n=[6, 30], store=store)
+    for n in surface.sizes:
+        error = surface.critical_value(n)[1] - stats.t.isf(0.025, n - 1)
+        assert abs(error) < 4 * surface.standard_error(n)
+    assert surface.p_value(6, 1e6) == pytest.approx(surface.smallest_p_value) == 0.001
+
+
+def test_a_smaller_rerun_keeps_the_earlier_surface(tmp_path):
+    words = "critical-values", "dickey_fuller", "n=25,50", f"output={tmp_path}"
+    cli(*words, "replications=2e4")
+    first = (tmp_path / "surface.parquet").read_bytes()
+    assert "is kept in" in cli(*words, "replications=1e4").err
+    assert [file.read_bytes() for file in tmp_path.glob("previous/surface*")] == [first]
+
+
+def test_every_test_of_a_statistic_is_tabulated(as_a_user):
+    @mcsim.statistic(outputs=("first", "total"), null_process="white_noise")
+    def sums(y):
+        return y[0], y.sum()
+
+    with pytest.warns(mcsim.McsimWarning, match=r"saved as surface-total\.parquet"):
+        mcsim.critical_values(sums, n=[4, 16], replications=20_000, output="out")
+    total = mcsim.Surface.load("out/surface-total.parquet")
+    assert abs(total.critical_value(16) - 4 * stats.norm.isf(0.05)) < 4 * total.standard_error(16)
+
+
+@pytest.mark.slow
 def test_the_command_recovers_mackinnon(tmp_path):
     words = "n=25,50,100,200,400", "terms=3", "replications=4e5", f"output={tmp_path}"
     outcome = cli("critical-values", "dickey_fuller_demeaned", *words)
