@@ -6,10 +6,29 @@ import textwrap
 from mcsim._messages import wrap
 
 _COMMANDS = {
-    **{"le": "<=", "leq": "<=", "ge": ">=", "geq": ">=", "ne": "!=", "neq": "!=", "sim": "~"},
-    **{"dots": "...", "ldots": "...", "cdots": "...", "times": "x", "cdot": "*", "pm": "+/-"},
-    **{"infty": "infinity", "to": "->", "top": "T", "lfloor": "floor(", "rfloor": ")"},
-    **{"lceil": "ceil(", "rceil": ")", "mid": "|", "lvert": "|", "rvert": "|"},
+    "le": "<=",
+    "leq": "<=",
+    "ge": ">=",
+    "geq": ">=",
+    "ne": "!=",
+    "neq": "!=",
+    "sim": "~",
+    "dots": "...",
+    "ldots": "...",
+    "cdots": "...",
+    "times": "x",
+    "cdot": "*",
+    "pm": "+/-",
+    "infty": "infinity",
+    "to": "->",
+    "top": "T",
+    "lfloor": "floor(",
+    "rfloor": ")",
+    "lceil": "ceil(",
+    "rceil": ")",
+    "mid": "|",
+    "lvert": "|",
+    "rvert": "|",
     **dict.fromkeys(("left", "right", "big", "Big", "bigl", "bigr", "quad", "qquad"), ""),
 }
 _GROUP = r"\{([^{}]*)\}"
@@ -63,7 +82,9 @@ def _plain(latex: str) -> str:
         text = re.sub(rf"\\sqrt{_GROUP}", r" sqrt(\1)", text)
         text = re.sub(rf"([_^]){_GROUP}", lambda m: m[1] + bracketed(m[2]), text)
         text = re.sub(
-            rf"\\[dt]?frac{_GROUP}\s*{_GROUP}", lambda m: f"{bracketed(m[1])} / {bracketed(m[2])}", text
+            rf"\\[dt]?frac{_GROUP}\s*{_GROUP}",
+            lambda m: f"{bracketed(m[1])} / {bracketed(m[2])}",
+            text,
         )
     text = re.sub(r"\\(hat|bar|tilde)\s*\{?\\?([A-Za-z]+)\}?", r" \2-\1", text)
     text = re.sub(r"\\([A-Za-z]+)", lambda m: " " + _COMMANDS.get(m[1], m[1]), text)

@@ -79,7 +79,9 @@ def _described(name: str) -> list[str]:
     definitions = [each for group in _definitions().values() for each in group]
     found = [_in_full(each) for each in definitions if each.name == name]
     if name in MEASURES:
-        found.append(f"{name} (a measure)\n{reflow(inspect.getdoc(MEASURES[name]) or '', _width())}")
+        found.append(
+            f"{name} (a measure)\n{reflow(inspect.getdoc(MEASURES[name]) or '', _width())}"
+        )
     groups = _config_groups()
     found = found or [
         f"{name} (an option of the group {group})\n{options[name].rstrip()}"
