@@ -53,6 +53,8 @@ def annotate(study: Study) -> Annotations:
     schemes = [each.bootstrap.scheme for each in statistics.values() if each.bootstrap]
     definitions = [each.definition for each in (*statistics.values(), *schemes)]
     names = _names([*definitions, *sources["process"], *sources["innovations"]])
+    outputs = [name for s in statistics.values() if s.definition.builtin for name in s.outputs]
+    names["parameter"] |= _in_words(outputs)
     names["measure"] = {each.name: display_name(each.name) for each in study.measures or ()}
     tests = {label for cell in study.cells for label, o in cell.outputs.items() if o.null}
     return {
@@ -96,8 +98,12 @@ def _names(definitions: Iterable[Definition]) -> DisplayNames:
     for each in definitions:
         names[_COLUMNS[each.kind]][each.name] = each.display or each.name
         if each.builtin:
-            names["parameter"] |= {k: k.replace("_", " ") for k in each.parameters if "_" in k}
+            names["parameter"] |= _in_words(each.parameters)
     return names
+
+
+def _in_words(names: Iterable[str]) -> dict[str, str]:
+    return {name: name.replace("_", " ") for name in names if "_" in name}
 
 
 def _defaults(definition: Definition) -> dict[str, float]:

@@ -10,7 +10,7 @@ from mcsim.report import _page_fit
 from mcsim.report._escape import for_latex
 from mcsim.report._label import join, visible, wrapped
 from mcsim.report._layout import Entry, Layout, Span, split_at_point
-from mcsim.report._page_fit import HEADING_LENGTH, STUB_LENGTH, halves, leading, pieces, room_for
+from mcsim.report._page_fit import HEADING_LENGTH, Style, halves, leading, pieces, room_for
 
 _NARROWEST_NOTE = 28.0
 # LaTeX stops when too many tables wait for a page.
@@ -29,7 +29,7 @@ def as_latex(table: Layout, label: str) -> str:
         else:
             lines += [r"\addtocounter{table}{-1}", r"\caption[]{(continued)}"]
         lines += [f"\\{style.size}", rf"\setlength{{\tabcolsep}}{{{style.gap / 2:g}em}}"]
-        lines += _tabular(part, style.stacked)
+        lines += _tabular(part, style)
         if table.notes and number == len(parts) - 1:
             width = min(max(_page_fit.width(part, style), _NARROWEST_NOTE), style.width)
             lines += [r"\par\medskip", rf"\begin{{minipage}}{{{width:.1f}em}}"]
@@ -39,7 +39,8 @@ def as_latex(table: Layout, label: str) -> str:
     return "\n".join([*lines, ""])
 
 
-def _tabular(table: Layout, stacked: bool) -> list[str]:
+def _tabular(table: Layout, style: Style) -> list[str]:
+    stacked = style.stacked
     stubs = list(zip(*table.shown_stubs(), strict=True))
     alignment = "".join("c" if _are_numbers(column) else "l" for column in stubs)
     lines = [rf"\begin{{tabular}}{{{alignment}{'c' * len(table.headings)}}}", r"\toprule"]
@@ -53,7 +54,7 @@ def _tabular(table: Layout, stacked: bool) -> list[str]:
             if visible(span.heading)
         ]
         lines.append(" ".join(rules) if line < len(head) else r"\midrule")
-    lead = [_stub_cells(column) for column in stubs]
+    lead = [_stub_cells(column, style.stub_length) for column in stubs]
     columns = [_entry_cells(table.column(at), stacked) for at in range(len(table.headings))]
     for row in range(len(table.stubs)):
         if table.starts_group(row):
@@ -88,10 +89,10 @@ def _are_numbers(texts: Sequence[str]) -> bool:
     return all(split_at_point(shown) for text in texts if (shown := _as_shown(text)))
 
 
-def _stub_cells(texts: Sequence[str]) -> list[str]:
+def _stub_cells(texts: Sequence[str], length: int) -> list[str]:
     if _are_numbers(texts):
         return _aligned([_as_shown(text) for text in texts])
-    return [_folded(wrapped(text, STUB_LENGTH), "t", "l") for text in texts]
+    return [_folded(wrapped(text, length), "t", "l") for text in texts]
 
 
 def _entry_cells(entries: Sequence[Entry], stacked: bool) -> tuple[list[str], list[str]]:

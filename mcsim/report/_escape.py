@@ -114,9 +114,10 @@ def _latex_character(character: str) -> str:
         return _LATEX[character]
     if _KNOWN_TO_LATEX.fullmatch(character):
         return character
-    base, *accents = unicodedata.normalize("NFD", character)
-    if len(accents) == 1 and accents[0] in _ACCENTS:
-        in_text, in_maths = _ACCENTS[accents[0]]
+    apart = unicodedata.normalize("NFD", character)
+    base, accent = apart[0], apart[1:]
+    if accent in _ACCENTS:
+        in_text, in_maths = _ACCENTS[accent]
         if base in _MATHS:
             return f"$\\{in_maths}{{{_MATHS[base]}}}$"
         if base.isascii() and base.isalpha():

@@ -11,7 +11,7 @@ import pandas as pd
 from mcsim._errors import ConfigError, StoreError
 from mcsim.catalogue._parameters import REQUIRED, Parameter, brief, within
 from mcsim.report._annotations import Annotations, recover, recover_null_cells
-from mcsim.report._label import Label
+from mcsim.report._label import Label, visible
 from mcsim.report._names import Names
 from mcsim.report._notes import caption, design_note, left_out_note, notes, truth_note
 from mcsim.report._numbers import entries
@@ -110,7 +110,9 @@ class Findings:
         rows, columns = arrange(frame, rows, columns)
         fixed = {k: frame[k].iloc[0] for k in dimensions(frame) if k not in rows + columns}
         heading = caption(self.title(names), fixed, names)
-        if title is not None:  # What the caption would have said must still be said.
+        if title is None and not visible(heading):
+            heading = Label(heading, "Simulation results")
+        elif title is not None:  # What the caption would have said must still be said.
             shared = caption("", fixed, names)
             heading = names.title(str(title))
             footnotes.insert(0, Label(f"{shared}.", shared, ".") if shared else "")

@@ -67,7 +67,7 @@ def notes(frame: pd.DataFrame, errors: bool = True, percent: bool = False) -> li
     if frame["undefined"].any():
         found.append("In brackets, the share that is undefined.")
     if frame["estimate"].isna().any():
-        found.append("NaN: too many replications were undefined to give an estimate.")
+        found.append("NaN: too few replications were defined to give an estimate.")
     return found
 
 

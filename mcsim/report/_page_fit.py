@@ -9,16 +9,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from mcsim.report._escape import for_latex
 from mcsim.report._label import Label, parts_of, visible, wrapped
 from mcsim.report._layout import Entry, Layout, pack
 
-#: Headings and labels longer than this many characters go on in a second line.
-HEADING_LENGTH, STUB_LENGTH = 14, 28
+#: A heading longer than this many characters goes on in a second line.
+HEADING_LENGTH = 16
 _WIDEST_GAP = 1.4
 _EMS = {
     **dict.fromkeys(".,:;ijl!'[]|", 0.28),
     **dict.fromkeys(" ()frst", 0.38),
-    **dict.fromkeys("−<>=+%mwMW", 0.8),
+    **dict.fromkeys("−<>≤≥=+%&#@mwMW", 0.8),
 }
 
 
@@ -30,22 +31,29 @@ class Style(NamedTuple):
     lines: int
     #: Whether the errors stand under the values.
     stacked: bool
+    #: The characters in a line of a row's label.
+    stub_length: int = 28
 
 
 _STYLES = [
-    Style(size, gap, width, lines, stacked)
-    for stacked in (False, True)
-    for size, gap, width, lines in (("small", 1.0, 35.0, 40), ("footnotesize", 0.7, 38.0, 45))
+    Style("small", 1.0, 35.0, 40, stacked=False),
+    Style("footnotesize", 0.7, 38.0, 45, stacked=False),
+    Style("small", 1.0, 35.0, 40, stacked=True),
+    Style("footnotesize", 0.7, 38.0, 45, stacked=True),
+    Style("footnotesize", 0.7, 38.0, 45, stacked=True, stub_length=12),
 ]
 
 
 def fit(table: Layout) -> tuple[Style, list[Layout]]:
-    """The plainest style among those that need the fewest parts."""
-    best = _STYLES[0], _parts(table, _STYLES[0])
-    for style in _STYLES[1:]:
-        if len(best[1]) > 1 and len(parts := _parts(table, style)) < len(best[1]):
-            best = style, parts
-    style, parts = best
+    """The plainest style among those that stay inside the page in the fewest parts."""
+    tried = []
+    for style in _STYLES:
+        parts = _parts(table, style)
+        excess = max(0.0, *(width(part, style) - style.width for part in parts))
+        tried.append(((excess, len(parts)), style, parts))
+        if not excess and len(parts) == 1:
+            break
+    _, style, parts = min(tried, key=lambda each: each[0])
     spare = min(
         (style.width - width(part, style)) / (len(part.stub_names) + len(part.headings))
         for part in parts
@@ -108,7 +116,7 @@ def _room(table: Layout, style: Style) -> float:
 def _heights(table: Layout, style: Style) -> list[float]:
     heights = []
     for row, (stub, entries) in enumerate(zip(table.shown_stubs(), table.entries, strict=True)):
-        lines = max((len(visible(text)) // STUB_LENGTH + 1 for text in stub), default=1)
+        lines = max((len(visible(text)) // style.stub_length + 1 for text in stub), default=1)
         lines += style.stacked and any(entry.remarks for entry in entries)
         heights.append(lines + 0.45 if table.starts_group(row) else lines)
     return heights
@@ -141,7 +149,18 @@ def room_for(texts: Sequence[str]) -> Counter[str]:
 
 
 def _ems(text: str) -> float:
-    return sum(_EMS.get(each, 0.74 if each.isupper() else 0.51) for each in visible(text))
+    return sum(map(_character_ems, visible(text)))
+
+
+@functools.lru_cache(maxsize=1024)
+def _character_ems(character: str) -> float:
+    if character in _EMS:
+        return _EMS[character]
+    if for_latex(character).startswith("U+"):
+        return 3.8
+    if character.isupper():
+        return 0.74
+    return 0.51 if character.isascii() else 0.6
 
 
 def _folded_ems(text: str, length: int) -> float:
@@ -155,7 +174,7 @@ def _number_ems(sides: Sequence[Sequence[str]]) -> float:
 def _lead_widths(table: Layout, style: Style) -> list[float]:
     widths = []
     for name, *texts in zip(table.stub_names, *table.stubs, strict=True):
-        widest = max(_folded_ems(text, STUB_LENGTH) for text in {name, *texts})
+        widest = max(_folded_ems(text, style.stub_length) for text in {name, *texts})
         shown = {visible(text).replace("−", "-") for text in texts}
         if all(re.fullmatch(r"[-\d.]*", text) for text in shown):
             widest = max(widest, _number_ems([*zip(*map(halves, shown), strict=True)]))

@@ -146,14 +146,17 @@ def _points(
     for number, (name, rows) in enumerate(groups):
         shift = 0.5 * (number - (len(groups) - 1) / 2) / len(groups)
         along = [places[label(value)] + shift for value in rows[x]]
-        style = sheet.style(name) | {"linestyle": "", "markersize": 4.5}
+        style = sheet.style(name)
+        style.update(linestyle="", markersize=4.5)
         (sheet.legend[name],) = panel.plot(along, rows["estimate"], **style)
         low, high = (rows["estimate"] + sign * 1.96 * rows["mcse"] for sign in (-1, 1))
         panel.vlines(along, low, high, color=style["color"], lw=0.8)
     room = 75 // (sheet.across * len(cases))
     ticks = [for_plot(names.value(x, case), room if room >= 10 else None) for case in cases]
-    tilt = {} if room >= 10 else {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
-    panel.set_xticks(range(len(cases)), ticks, **tilt)
+    if room >= 10:
+        panel.set_xticks(range(len(cases)), ticks)
+    else:
+        panel.set_xticks(range(len(cases)), ticks, rotation=40, ha="right", rotation_mode="anchor")
     panel.set_xlim(-0.5, len(cases) - 0.5)
 
 

@@ -1,17 +1,20 @@
 import csv
 import io
+import re
 import shutil
 import subprocess
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import WALK, run
+from support import ROOT, WALK, run
 
 import mcsim
+from mcsim.catalogue._registry import builtins
 from mcsim.report._numbers import number_entry
 
-HOSTILE = [r"=1+1 <b>&$x_1^2$ 5% #{~}\input|", "[ϕ≤α] č 漢 *"]
+HOSTILE = [r"=1+1 <b>&$x_1^2$ 5% #{~}\input|", "[ϕ≤α] č 漢 * Δσ̂²"]
 
 
 @pytest.fixture(scope="module")
@@ -85,14 +88,135 @@ def test_undefined_replications_show(hostile):
     assert "the share that is undefined" in str(hostile)
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_latex_compiles(hostile, tmp_path):
-    tables = hostile.table("label", ["statistic", "n"]).to_latex() + hostile.table().to_latex()
-    document = (
-        r"\documentclass{article}\usepackage{booktabs}\begin{document}" + tables + r"\end{document}"
+@pytest.fixture(scope="module")
+def power():
+    study = {
+        "title": "Size-adjusted power against phi = 1 + c/n",
+        "process": {"name": "dar", "phi": "1 + c / n"},
+        "n": 50,
+        "grid": {"c": [0, -2.5, -50]},
+        "statistics": ["lm", "dickey_fuller"],
+        "measures": "size_adjusted_power",
+        "null_cell": {"c": 0},
+        "pairs": ["lm", "dickey_fuller"],
+    }
+    return run(study, replications=1000, seed=7)
+
+
+def test_a_journal_gets_names_and_symbols_and_a_spreadsheet_the_codes(power):
+    table = power.table(symbols={"lm": "LM_n"})
+    latex, html = table.to_latex(label="tab:mine"), table.to_html()
+    assert r"\caption{Size-adjusted power against $\phi$ = 1 + $c$/$n$, at the 5\% level}" in latex
+    assert r"$c$ & $LM_n$ & Dickey–Fuller &" in latex
+    assert r"\label{tab:mine}" in latex
+    assert r"$\omega$ = 1, $\alpha$ = 0. Innovations: Normal." in latex
+    assert "$n$ = 50. Seed 7." in latex
+    assert "<var>φ</var> = 1" in html
+    assert "<msub><mi>M</mi><mi>n</mi></msub>" in html
+    assert ("$-$2.5" in latex, "−2.5" in html) == (True, True)
+    assert "dickey_fuller" not in latex.replace("\\", "") + html
+    assert table.to_csv().startswith("c,lm,lm mcse,")
+
+
+def test_every_built_in_has_a_display_name():
+    kinds = "process", "law", "statistic", "bootstrap"
+    assert [name for k in kinds for name, each in builtins(k).items() if not each.display] == []
+
+
+@pytest.mark.slow
+def test_names_are_stored_with_a_run_and_found_for_a_released_one(as_a_user):
+    @mcsim.estimator(display="Last value")
+    def last(y):
+        return y[-1]
+
+    run(WALK, statistics=last, measures="mean", replications=20, compile=False, output="new")
+    mcsim.estimator(name="last")(lambda y: y[0])  # What is loaded now must not matter.
+    assert "& Last value" in mcsim.load("new").table().to_latex()
+    old = mcsim.load(shutil.copytree(ROOT / "tests/store/stored_format_1", "old"))
+    assert r"& LM & DAR QMLE: $\phi$ &" in old.table().to_latex()
+
+
+@pytest.mark.parametrize("latex", ["", "{a", "5%", "a$ b $c", 3])
+def test_a_broken_symbol_is_refused(power, latex):
+    with pytest.raises(mcsim.ConfigError, match="symbols: lm ="):
+        power.table(symbols={"lm": latex})
+
+
+def test_a_symbol_cannot_bring_tags_or_links_into_html(power):
+    html = power.table(symbols={"lm": r"\text{<b>} \href{there}{x}"}).to_html()
+    assert "&lt;b&gt;" in html
+    assert not re.search("<b>|href=", html)
+
+
+def test_a_rate_of_one_shows_its_bound(power):
+    # 0.05 ** (1 / 1000) is 0.99701.
+    where = {"c": -50, "statistic": "lm"}
+    assert "1.0000 (>0.9970)" in str(power.table(where=where))
+    assert "100.00 (>99.70)" in str(power.table(where=where, percent=True))
+
+
+def test_a_frame_has_the_unrounded_numbers(result):
+    where = {"measure": "rejection"}
+    rows = result.summary.query("measure == 'rejection' and n == 50 and phi == 0.9")
+    for values in ("estimate", "mcse"):
+        frame = result.table("phi", ["n", "statistic"], where=where, percent=True).to_frame(values)
+        np.testing.assert_array_equal(frame.loc[0.9, 50], 100 * rows[values])
+    assert (frame.index.name, frame.columns.names) == ("phi", ["n", "statistic"])
+
+
+def test_a_title_of_ones_own_moves_the_rest_of_the_caption_to_the_notes(result):
+    table = result.table(where={"measure": "rejection", "n": 50}, title="Mine")
+    assert r"\caption{Mine}" in table.to_latex()
+    assert r"Rejection rate at the 5\% level, $n$ = 50." in table.to_latex()
+
+
+def test_the_truth_behind_a_bias_is_shown_and_so_is_what_has_none():
+    study = {"process": "ar1_ar1", "n": 30, "statistics": ["ar1_ar1_ls", "lm"], "measures": "bias"}
+    result = run(study, grid={"rho": [0, 0.5]}, replications=50)
+    # The limit of the slope is (theta + rho) / (1 + theta rho).
+    truths = result.table().to_frame().loc["truth", "ar1_ar1_ls.theta"]
+    np.testing.assert_allclose(truths, [0.5, 0.8])
+    assert (
+        "The true value is 0.8 for ar1_ar1_ls.theta;" in result.table(where={"rho": 0.5}).notes[1]
     )
-    (tmp_path / "t.tex").write_text(document, "utf-8")
+    assert "Left out, as the measures shown do not apply: lm." in result.table().notes
+
+
+@pytest.mark.parametrize("width", [40, 60, 80])
+def test_text_fits_the_terminal_and_loses_no_entry(hostile, width):
+    table = hostile.table("label", ["statistic", "n"], where={"measure": "mean"})
+    text = table.to_text(width)
+    assert max(map(len, text.splitlines())) <= width
+    entry = r"-?[\d.]+ \([\d.]+\)"
+    assert sorted(re.findall(entry, text)) == sorted(re.findall(entry, table.to_text(1000)))
+
+
+def test_decimal_points_line_up_in_latex(result):
+    latex = result.table(where={"statistic": "dickey_fuller"}, errors=False).to_latex()
+    cells = re.findall(r"& (\S+) \\\\", latex[latex.index(r"\midrule") :])
+    widths = {re.sub(r"\d", "0", re.sub(r"\\phantom|[{}]", "", cell)) for cell in cells}
+    assert len(cells) == 16
+    assert len({tuple("".join(sorted(side)) for side in w.split(".")) for w in widths}) == 1
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+@pytest.mark.parametrize("size", ["10pt", "12pt"])
+def test_latex_compiles_and_fits_the_page(hostile, power, size, tmp_path):
+    large = run(WALK, grid={"n": [20, 25, 30, 40], "phi": [0, 0.5, 0.8, 0.9, 1]}, replications=200)
+    tables = [
+        hostile.table("label", ["statistic", "n"]),
+        hostile.table(),
+        power.table(symbols={"c": r"\bar c"}),
+        large.table(),
+        large.table("measure", ["n", "phi"]),
+    ]
+    body = "".join(table.to_latex(f"t{k}") + r"\clearpage" for k, table in enumerate(tables))
+    preamble = rf"\documentclass[{size}]{{article}}\usepackage{{booktabs}}\begin{{document}}"
+    (tmp_path / "t.tex").write_text(preamble + body + r"\end{document}", "utf-8")
     done = subprocess.run(
         ["pdflatex", "-halt-on-error", "t.tex"], cwd=tmp_path, capture_output=True, input=b""
     )
     assert done.returncode == 0, done.stdout[-1000:]
+    assert not re.findall(rb"Overfull.*|Float too large.*", done.stdout)
+    assert r"$\Delta$$\hat{\sigma}$$^2$" in body
