@@ -4,7 +4,7 @@ from scipy.stats import norm
 import mcsim
 
 
-@mcsim.statistic(null=norm(), tail="left", min_length=20)
+@mcsim.statistic(null=norm(), tail="left", min_length=20, display="Variance ratio")
 def variance_ratio(y, q=8):
     """The variance of q-step changes against that of single steps, standardised."""
     n = len(y) - 1
