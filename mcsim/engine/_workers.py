@@ -101,7 +101,10 @@ class Workers(ExitStack):
         except BrokenExecutor as error:
             found = _crash.explain(self._trail or "", lambda process: process != os.getpid())
             raise _died("A worker process died.", found, spans) from error
-        except (CancelledError, OSError) as error:
+        except CancelledError as error:
+            cause = "the scheduler has gone, or it cancelled the tasks"
+            raise RunError(f"The workers were lost ({cause}). {_RESUME}") from error
+        except OSError as error:
             cause = " ".join(str(error).split()) or type(error).__name__
             raise RunError(f"The workers were lost ({cause}). {_RESUME}") from error
 

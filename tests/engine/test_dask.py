@@ -193,18 +193,18 @@ def test_a_local_cluster_needs_no_main_guard(tmp_path):
     assert_frame_equal(mcsim.load(tmp_path / "o").summary, run(WALK).summary, check_exact=True)
 
 
-def test_a_lost_scheduler_ends_the_run(monkeypatch):
-    monkeypatch.setattr("mcsim.engine._cluster._CONNECT_SECONDS", 2)
-
-    def close():
-        while cluster.scheduler.n_tasks < 3:
-            time.sleep(0.01)
-        cluster.sync(cluster.scheduler.close)
-
-    with in_this_process(1) as cluster:
-        threading.Thread(target=close, daemon=True).start()
-        with pytest.raises(mcsim.RunError, match="The workers were lost"):
-            run(WHO, scheduler=cluster.scheduler_address, replications=100_000)
+def test_a_lost_scheduler_ends_the_run(tmp_path, monkeypatch):
+    command = [sys.executable, "-m", "distributed.cli.dask_scheduler", "--scheduler-file", "s.json"]
+    command += ["--host", "127.0.0.1", "--port", "0", "--no-dashboard"]
+    command += ["--dashboard-address", "127.0.0.1:0"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) as scheduler:
+        # The notice that the run waits for a worker shows that it has connected.
+        monkeypatch.setattr("mcsim.engine._feeder.notice", lambda text: scheduler.kill())
+        try:
+            with pytest.raises(mcsim.RunError, match="The workers were lost"):
+                run(WALK, scheduler=tmp_path / "s.json")
+        finally:
+            scheduler.kill()
 
 
 def test_an_unreachable_scheduler_is_named(tmp_path, monkeypatch):
