@@ -11,7 +11,7 @@ _MOST_VALUES = 2**21
 # What building a pipeline costs, in seconds: it bounds how many small cells share a task.
 _SET_UP = 3e-4
 # Tasks lengthen with the number of workers, so that the client never gets more than this.
-_TASKS_A_SECOND = 50
+TASKS_A_SECOND = 50
 
 
 class TaskSeconds(NamedTuple):
@@ -43,7 +43,7 @@ class Cutter:
     def full_seconds(self, span: Span) -> float:
         """How long a task should take while plenty of work is left."""
         least = self._seconds.returning_tallies if span.reduces else self._seconds.returning_draws
-        return max(least, self.workers / _TASKS_A_SECOND)
+        return max(least, self.workers / TASKS_A_SECOND)
 
     def tasks(self, spans: Sequence[Span]) -> Iterator[list[Span]]:
         """Each task is a part of a large cell, or several small cells."""
