@@ -59,7 +59,7 @@ def find_table(grid: Grid, number: int | None = None) -> Table:
     cells, kinds = grid.cells, grid.kinds
     if not (kinds == NUMBER).any():
         raise DataError("There are no values: no cell of the file holds a number.")
-    if not grid.has_header and not (filled := kinds.any(axis=1)).all():
+    if not grid.has_header and not (filled := kinds.max(axis=1) > EMPTY).all():
         cells, kinds = _rows(cells, filled), kinds[filled]
     date_column = _date_column(cells, kinds)
     if grid.has_header:
@@ -69,7 +69,7 @@ def find_table(grid: Grid, number: int | None = None) -> Table:
     else:
         first, stop = _dated_extent(cells[date_column], kinds[:, date_column], kinds)
     above, body, below = cells.iloc[:first], cells.iloc[first:stop], cells.iloc[stop:]
-    used = kinds[first:stop].any(axis=0)
+    used = kinds[first:stop].max(axis=0, initial=EMPTY) > EMPTY
     names = _header(above, kinds[:first], date_column, used)
     kinds = kinds[first:stop]
 
@@ -177,7 +177,7 @@ def _header(
 ) -> list[str]:
     """The row that tells the columns apart best: not one of codes, units or dates."""
     label = date_column or 0
-    wanted = [column for column in np.flatnonzero(used) if column != date_column]
+    wanted = [column for column in np.flatnonzero(used).tolist() if column != date_column]
     values = [column for column in wanted if column != label] or wanted
     rows = [_tidy(row) for row in above.to_numpy().tolist()]
 
@@ -216,7 +216,7 @@ def _header(
 
 def _later_headers(body: pd.DataFrame, kinds: np.ndarray, names: list[str]) -> np.ndarray:
     """The places inside the data of rows that repeat the header, or open another table."""
-    textual = ~(kinds >= NUMBER).any(axis=1)
+    textual = kinds.max(axis=1) < NUMBER
     found = []
     for place in np.flatnonzero(textual[1:-1] & ~textual[2:]) + 1:
         set_apart = textual[place - 1] or body.index[place] - body.index[place - 1] > 1

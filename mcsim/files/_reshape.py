@@ -53,7 +53,7 @@ def choice_of_rows(
     body: pd.DataFrame, names: Sequence[str], keys: Sequence[int], times: np.ndarray
 ) -> str | None:
     """Advice on --where, if the labels in some of the columns `keys` tell the series apart."""
-    groups, chosen = pd.factorize(times)[0], []
+    groups, chosen = pd.factorize(times)[0], list[int]()
     for _ in keys:
         splits = {
             key: pd.factorize(groups * len(body) + body[key].factorize()[0])[0] for key in keys

@@ -72,7 +72,7 @@ def find_timeline(table: Table, order: str | None, frequency: str | None) -> Tim
         if frequency is not None:
             raise DataError("--frequency needs dates, and no column holds any.")
         _check_one_series(table)
-        dates, undated, notes = None, rows[:0], []
+        dates, undated, notes = None, rows[:0], list[str]()
         backwards = _counts_down(table, counting)
     else:
         dated = np.array(cells != "", bool)
