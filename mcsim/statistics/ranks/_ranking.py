@@ -5,12 +5,19 @@ import functools
 import numpy as np
 
 from mcsim.catalogue._definition import Step
-from mcsim.compiler._primitives import UNDEFINED, Block, any_lane, as_array, where
+from mcsim.catalogue._parameters import Prepared
+from mcsim.compiler._primitives import UNDEFINED, Block, any_lane, as_array, where, zeros
 from mcsim.statistics._regression import detrended
 from mcsim.theory._ranks import SCORES
 
 
-def _filter(y: Block, out: Block, ar0: np.ndarray, ma0: np.ndarray, basis: np.ndarray) -> None:
+def _filter(
+    y: Block,
+    out: Block,
+    ar0: Prepared[np.ndarray],
+    ma0: Prepared[np.ndarray],
+    basis: Prepared[np.ndarray],
+) -> None:
     """z_t = x_t - sum_i ar0_i x_(t-i) - sum_i ma0_i z_(t-i) from zeros; x is y less its trend."""
     x = detrended(y, basis)
     for t in range(len(x)):
@@ -56,19 +63,24 @@ def _sort(y: Block, out: Block, filtered: Block) -> None:
         bit //= 2
 
 
-def _share_ties(keys: np.ndarray, times: np.ndarray, table: np.ndarray, out: np.ndarray) -> None:
-    """Gives tied values the mean of the scores that they span."""
-    for lane in range(keys.shape[1]):
-        start, total = 0, 0.0
-        for rank in range(len(keys)):
-            total += table[rank]
-            if rank + 1 == len(keys) or keys[rank + 1, lane] != keys[rank, lane]:
-                for tied in range(start, rank + 1):
-                    out[int(times[tied, lane]), lane] = total / (rank + 1 - start)
-                start, total = rank + 1, 0.0
+def _share_ties(keys: Block, times: np.ndarray, table: np.ndarray, out: np.ndarray) -> None:
+    """Gives tied values the mean of the scores that they span. Resamples are full of ties."""
+    means = zeros(keys, len(keys))
+    total = count = means[0]
+    for rank in range(len(keys)):
+        tied = keys[rank] == keys[max(rank - 1, 0)]
+        total, count = where(tied, total, 0.0) + table[rank], where(tied, count, 0.0) + 1.0
+        means[rank] = total / count
+    # The last of each run of ties has the mean of them all.
+    for rank in range(len(keys) - 2, -1, -1):
+        means[rank] = where(keys[rank] == keys[rank + 1], means[rank + 1], means[rank])
+    scores = as_array(means)
+    for rank in range(len(keys)):
+        for lane in range(times.shape[1]):
+            out[np.uint64(times[rank, lane]), lane] = scores[rank, lane]
 
 
-def _rank_scores(y: Block, out: Block, ordered: Block, table: np.ndarray) -> None:
+def _rank_scores(y: Block, out: Block, ordered: Block, table: Prepared[np.ndarray]) -> None:
     """Each observation's score as the later of a pair, then its score as the earlier."""
     n = len(y)
     keys, times = ordered[:n], as_array(ordered[n:])
@@ -77,8 +89,8 @@ def _rank_scores(y: Block, out: Block, ordered: Block, table: np.ndarray) -> Non
     for rank in range(2, n):
         tied = tied | (keys[rank] == keys[rank - 1])
     if any_lane(tied):
-        _share_ties(as_array(keys), times, table[0], later)
-        _share_ties(as_array(keys), times, table[1], earlier)
+        _share_ties(keys, times, table[0], later)
+        _share_ties(keys, times, table[1], earlier)
     else:
         for rank in range(n):
             first, second = table[0, rank], table[1, rank]
