@@ -2,11 +2,11 @@
 
 import functools
 import math
-from typing import Any
 
 import numpy as np
 
 from mcsim.catalogue._definition import Step
+from mcsim.catalogue._parameters import Prepared
 from mcsim.compiler._primitives import Block, sqrt
 from mcsim.statistics._guards import status_of, unless
 from mcsim.statistics._regression import dot
@@ -16,7 +16,7 @@ from mcsim.statistics.ranks._ranking import FILTERED, RANK_SCORES
 _TRANSFORM_COST = 12
 
 
-def lag_arguments(n: int, count: int) -> dict[str, Any]:
+def lag_arguments(n: int, count: int) -> dict[str, object]:
     bits = (n + count - 1).bit_length()
     direct = count * (n - count / 2) < _TRANSFORM_COST * 2**bits * bits
     return {"count": count, "roots": _roots_of_unity(0 if direct else 2**bits)}
@@ -106,7 +106,13 @@ def _products(later: Block, earlier: Block, out: Block, count: int, roots: np.nd
         out[lag - 1] = imaginary[n - 1 + lag] * (0.5 / size)
 
 
-def _rank_lags(y: Block, out: Block, scored: Block, count: int, roots: np.ndarray) -> None:
+def _rank_lags(
+    y: Block, out: Block, scored: Block, count: Prepared[int], roots: Prepared[np.ndarray]
+) -> None:
+    """z_i = (S_i - E S_i) / SD(S_i), with S_i = sum_t a(R_t) b(R_(t-i)) over the scores a and b.
+
+    The mean and the SD are over all orders of the values.
+    """
     n = len(y)
     later, earlier = scored[:n], scored[n:]
     _products(later, earlier, out, count, roots)
@@ -128,8 +134,14 @@ def _rank_lags(y: Block, out: Block, scored: Block, count: int, roots: np.ndarra
 
 
 def _plain_lags(
-    y: Block, out: Block, filtered: Block, count: int, roots: np.ndarray, demean: bool = False
+    y: Block,
+    out: Block,
+    filtered: Block,
+    count: Prepared[int],
+    roots: Prepared[np.ndarray],
+    demean: bool = False,
 ) -> None:
+    """z_i = sqrt(n - i) sum x_t x_(t-i) / sum x_t^2, for the filtered series x."""
     n, mean = len(y), 0.0
     for t in range(n if demean else 0):
         mean += filtered[t] / n

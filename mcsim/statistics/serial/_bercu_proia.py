@@ -1,15 +1,16 @@
 """Bercu and Proïa (2013): estimators and Durbin-Watson tests for the AR(1) with AR(1) noise."""
 
 import functools
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from mcsim.catalogue._decorators import define
+from mcsim.catalogue._define import define
+from mcsim.catalogue._definition import Assumption, Options
 from mcsim.catalogue._nulls import chi_square
-from mcsim.catalogue._parameters import Correlation, Probability
+from mcsim.catalogue._parameters import Correlation, Prepared, Probability
 from mcsim.compiler._primitives import Block, Lanes, sqrt, where, zeros
+from mcsim.statistics._assumptions import LargeSample
 from mcsim.statistics._design import TREND_TERMS, Trend, trend_basis
 from mcsim.statistics._guards import all_unless, if_positive, unless
 from mcsim.statistics._regression import detrended, dot
@@ -20,29 +21,56 @@ from mcsim.statistics.serial._residuals import (
     STATUS,
     THETA,
     Lagged,
+    ar1_ar1_at,
     correlation,
     durbin_watson_ratio,
+    fitted_ar1,
+    fitted_roots,
+    level_assumptions,
     model,
 )
 from mcsim.theory._ar1_ar1 import rho_limit, theta_limit, variances
 
 
-def _prepare(n: int, residuals: Lagged = "ar1", trend: Trend = "n") -> dict[str, Any]:
+def _prepare(n: int, residuals: Lagged = "ar1", trend: Trend = "n") -> dict[str, object]:
     return model(n, residuals, trend, None) | {"basis": trend_basis(n, trend)}
 
 
-_SHARED: dict[str, Any] = {
-    "prepare": _prepare,
-    "uses": {"fit": RESIDUALS},
-    "min_length": lambda trend: 5 + len(TREND_TERMS[trend]),
-}
-_test = functools.partial(
+def _fitted_given_rho(y: np.ndarray, options: Options) -> dict[str, object] | None:
+    """The two slopes add up to theta + rho."""
+    return ar1_ar1_at(sum(fitted_roots(y, options)) - options["rho0"], options["rho0"])
+
+
+def _fitted_critical(y: np.ndarray, options: Options) -> dict[str, object] | None:
+    """With theta = -rho the series is an AR(2) whose second coefficient is theta^2."""
+    basis = trend_basis(len(y), options["trend"])
+    x = y - y @ basis.T @ basis
+    theta = round(min(np.sqrt(max(x[2:] @ x[:-2] / (x @ x), 0.0)), 0.99), 2)
+    return ar1_ar1_at(theta, -float(theta))
+
+
+def _assuming(model: str, fitted: Callable, instead: str = "") -> Callable[..., list[Assumption]]:
+    limit = LargeSample(
+        "The series is long enough for the chi-square to fit.", None, fitted, instead
+    )
+    stationary = Assumption(f"The series is a stationary AR(1) with AR(1) noise{model}.")
+    return lambda trend: [*level_assumptions("ar1", trend, None), stationary, limit]
+
+
+_statistic = functools.partial(
     define,
     "statistic",
+    prepare=_prepare,
+    uses={"fit": RESIDUALS},
+    min_length=lambda trend: 5 + len(TREND_TERMS[trend]),
+    assumptions=lambda trend: level_assumptions("ar1", trend, None),
+)
+# Each null leaves theta open, so no test has a null process.
+_test = functools.partial(
+    _statistic,
     tail="right",
     null=lambda: chi_square(1),
     hypotheses=lambda rho0=0.0: (f"the AR(1)'s noise has rho = {rho0:g}", "it has another rho"),
-    **_SHARED,
 )
 
 
@@ -59,8 +87,8 @@ def _least_squares_residuals(y: np.ndarray, estimates: Mapping[str, float], tren
     return _innovations(y, trend, theta + rho, rho / theta)
 
 
-@define(
-    "statistic",
+@_statistic(
+    display="Least squares",
     outputs=("theta", "rho", "d", "sigma2", "theta_se", "rho_se", "d_se"),
     truth={
         "theta": theta_limit,
@@ -70,10 +98,12 @@ def _least_squares_residuals(y: np.ndarray, estimates: Mapping[str, float], tren
     },
     residuals=_least_squares_residuals,
     models=("ar1_ar1",),
-    **_SHARED,
 )
-def ar1_ar1_ls(y: Block, fit: Block, size: int, keeps_first: bool) -> Block:
-    """Least squares for theta, rho, D and sigma^2. The first three estimate their limits."""
+def ar1_ar1_ls(y: Block, fit: Block, size: Prepared[int], keeps_first: Prepared[bool]) -> Block:
+    """Least squares for theta, rho, D and sigma^2. The first three estimate their limits.
+
+    sigma^2 = (1 - (rho / theta)^2) sum e_t^2 / n, which is (3.12).
+    """
     theta, rho, values = fit[THETA], correlation(fit), zeros(y, 7)
     squares = fit[SQUARES] - fit[FIRST] ** 2 if keeps_first else fit[SQUARES]
     # (2.3) and (3.4) depend on the true values only through their sum and their product.
@@ -93,15 +123,15 @@ def _root_residuals(y: np.ndarray, estimates: Mapping[str, float], trend: Trend)
     return _innovations(y, trend, theta + rho, theta * rho)
 
 
-@define(
-    "statistic",
+@_statistic(
+    display="Recovered roots",
     outputs=("theta", "rho", "theta_se", "rho_se"),
     residuals=_root_residuals,
-    **_SHARED,
 )
-def ar1_ar1_roots(y: Block, fit: Block, size: int, theta_larger: bool = False) -> Block:
+def ar1_ar1_roots(y: Block, fit: Block, size: Prepared[int], theta_larger: bool = False) -> Block:
     """The true theta and rho, recovered as in section 6; undefined where the roots are complex.
 
+    They are the roots of z^2 - (theta + rho) z + rho / theta, at the least-squares estimates.
     The data cannot tell which is which, so `theta_larger` says.
     """
     total, values = fit[THETA] + correlation(fit), zeros(y, 4)
@@ -115,10 +145,12 @@ def ar1_ar1_roots(y: Block, fit: Block, size: int, theta_larger: bool = False) -
 
 
 def _uncorrelated(fit: Block, size: int) -> Lanes:
+    """n (D - 2)^2 / (4 theta^2)."""
     return size * ((durbin_watson_ratio(fit) - 2.0) / (2.0 * fit[THETA])) ** 2
 
 
 def _critical(fit: Block, size: int, square: Lanes) -> Lanes:
+    """n (1 - s) (D - 2)^2 / (4 s^2 (1 + s)), where s is the `square` of theta."""
     scale = (1.0 - square) / (4.0 * square * square * (1.0 + square))
     return if_positive(scale, size * scale * (durbin_watson_ratio(fit) - 2.0) ** 2)
 
@@ -130,6 +162,7 @@ def _second_lag(y: Block, basis: np.ndarray) -> Lanes:
 
 
 def _general(fit: Block, size: int, rho0: float) -> Lanes:
+    """n (D - D0)^2 / V, with the limit D0 and its variance V at rho0 and theta + rho - rho0."""
     theta = fit[THETA] + correlation(fit) - rho0
     a, b = -rho0 * (fit[THETA] + theta), 1.0 - rho0 * fit[THETA]
     of_theta, of_rho = variances(theta, rho0)
@@ -139,20 +172,36 @@ def _general(fit: Block, size: int, rho0: float) -> Lanes:
     return if_positive(variance, size * gap * gap / variance)
 
 
-@_test()
-def bercu_proia(y: Block, fit: Block, size: int) -> Lanes:
+@_test(
+    display="Bercu–Proïa",
+    assumptions=_assuming(
+        ", and theta is not near 0",
+        fitted_ar1,
+        'breusch_godfrey with residuals="ar1" does better. ',
+    ),
+)
+def bercu_proia(y: Block, fit: Block, size: Prepared[int]) -> Lanes:
     """Durbin-Watson test of rho = 0 in an AR(1): Theorem 4.6."""
     return unless(fit[STATUS], _uncorrelated(fit, size))
 
 
-@_test()
-def bercu_proia_rho(y: Block, fit: Block, size: int, rho0: Correlation = 0.0) -> Lanes:
+@_test(
+    display="Bercu–Proïa, given ρ",
+    assumptions=_assuming(", and theta is not near rho0 or -rho0", _fitted_given_rho),
+)
+def bercu_proia_rho(y: Block, fit: Block, size: Prepared[int], rho0: Correlation = 0.0) -> Lanes:
     """Durbin-Watson test of rho = rho0 where theta is not -rho: Theorem 4.5."""
     return unless(fit[STATUS], _general(fit, size, rho0))
 
 
-@_test(hypotheses=("theta = -rho", "theta is not -rho"))
-def bercu_proia_critical(y: Block, fit: Block, size: int, basis: np.ndarray) -> Lanes:
+@_test(
+    display="Bercu–Proïa, critical case",
+    hypotheses=("theta = -rho", "theta is not -rho"),
+    assumptions=_assuming(", and theta is not near 0", _fitted_critical),
+)
+def bercu_proia_critical(
+    y: Block, fit: Block, size: Prepared[int], basis: Prepared[np.ndarray]
+) -> Lanes:
     """Durbin-Watson test of the critical case theta = -rho: Theorem 4.4."""
     return unless(fit[STATUS], _critical(fit, size, _second_lag(y, basis)))
 
@@ -163,9 +212,18 @@ def _prepare_stages(
     return _prepare(n, residuals, trend) | {"threshold": float(chi_square(1).ppf(1 - first_level))}
 
 
-@_test(prepare=_prepare_stages)
+@_test(
+    display="Bercu–Proïa, two-stage",
+    prepare=_prepare_stages,
+    assumptions=_assuming(", and the first stage seldom errs", _fitted_given_rho),
+)
 def bercu_proia_two_stage(
-    y: Block, fit: Block, size: int, basis: np.ndarray, threshold: float, rho0: Correlation = 0.0
+    y: Block,
+    fit: Block,
+    size: Prepared[int],
+    basis: Prepared[np.ndarray],
+    threshold: Prepared[float],
+    rho0: Correlation = 0.0,
 ) -> Lanes:
     """Test of rho = rho0 by Theorem 4.5 where Theorem 4.4 rejects, and else by 4.4 with rho0."""
     if rho0 == 0.0:  # The critical case would be theta = 0, which the paper excludes.

@@ -1,19 +1,18 @@
 """Least squares for an autoregression: the ordinary one, and the two-sided one."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from mcsim._errors import ConfigError
-from mcsim.catalogue._decorators import define
-from mcsim.catalogue._parameters import Count, Matrix, Order, Vector
+from mcsim.catalogue._define import define
+from mcsim.catalogue._parameters import Count, Matrix, Order, Prepared, Vector
 from mcsim.compiler._primitives import Block, Lanes, sqrt, zeros
 from mcsim.statistics._design import Trend, checked_design, design_names
 from mcsim.statistics._guards import all_unless
 from mcsim.statistics._regression import column, copy, load_fixed, regress, solve
 from mcsim.statistics.two_sided._model import (
-    FROM_PROCESS,
+    INHERITED,
     Model,
     fit_subsample,
     shortest,
@@ -57,6 +56,7 @@ def _ordinary_residuals(y: np.ndarray, estimates: Mapping, fixed: np.ndarray, or
 
 @define(
     "statistic",
+    display="AR least squares",
     prepare=_ordinary,
     outputs=lambda order, trend, regressors: _outputs(_ordinary_names(order, trend, regressors)),
     min_length=lambda order, trend, regressors: (
@@ -66,8 +66,11 @@ def _ordinary_residuals(y: np.ndarray, estimates: Mapping, fixed: np.ndarray, or
     residuals=_ordinary_residuals,
     models=("ar", "ar1"),
 )
-def ar_ls(y: Block, fixed: np.ndarray, order: int) -> Block:
-    """Ordinary least squares for an AR(order) with a trend and regressors."""
+def ar_ls(y: Block, fixed: Prepared[np.ndarray], order: int) -> Block:
+    """Ordinary least squares for an AR(order) with a trend and regressors.
+
+    y_t = b'z_t + ar1 y_(t-1) + ... + e_t.
+    """
     rows, size = len(y) - order, len(fixed) + order
     table = zeros(y, (size + 1) * rows)
     load_fixed(table, fixed, order, 1, rows)
@@ -86,13 +89,15 @@ def _two_sided(
     regressors: Matrix | None = None,
     ar_errors: bool = False,
     _true_ar: Vector | None = None,
-) -> dict[str, Any]:
+) -> dict[str, object]:
     if subsample > order + 1:
         raise ConfigError(f"subsample = {subsample} is not allowed: there are {order + 1}.")
     return Model(n, order, trend, regressors, ar_errors).arguments(_true_ar)
 
 
-def _two_sided_outputs(n: int, order: int, trend: Trend, regressors: Any, ar_errors: bool) -> tuple:
+def _two_sided_outputs(
+    n: int, order: int, trend: Trend, regressors: np.ndarray | None, ar_errors: bool
+) -> tuple:
     names = [*Model(n, order, trend, regressors, ar_errors).fixed]
     return _outputs(names + [f"beta{lag + 1}" for lag in range(order)])
 
@@ -107,23 +112,28 @@ def _two_sided_residuals(
 
 @define(
     "statistic",
+    display="Two-sided least squares",
     prepare=_two_sided,
     outputs=_two_sided_outputs,
     min_length=shortest,
     residuals=_two_sided_residuals,
     models=("two_sided",),
-    **FROM_PROCESS,
+    channels=("shocks",),
+    inherits=INHERITED,
 )
 def two_sided_ls(
     y: Block,
     shocks: Block,
-    fixed: np.ndarray,
-    weights: np.ndarray,
-    known: np.ndarray,
+    fixed: Prepared[np.ndarray],
+    weights: Prepared[np.ndarray],
+    known: Prepared[np.ndarray],
     order: int,
     subsample: int,
 ) -> Block:
-    """Least squares for the two-sided autoregression on one subsample."""
+    """Least squares for the two-sided autoregression on one subsample.
+
+    y_t = c'w_t + beta1 (y_(t-1) + y_(t+1)) + ... + u_t, where w_t holds z_t and its leads.
+    """
     factors, status = fit_subsample(y, shocks, fixed, weights, order, subsample - 1)
     values = _estimates(
         factors, status, len(fixed) + order, subsample_rows(y, order, subsample - 1)

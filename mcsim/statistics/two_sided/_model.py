@@ -4,8 +4,6 @@ Every (p + 1)th value is regressed on fixed terms and on the sums y[t - j] + y[t
 values between, that is a classical regression. There are p + 1 such subsamples.
 """
 
-from typing import Any
-
 import numpy as np
 
 from mcsim._errors import ConfigError
@@ -13,10 +11,8 @@ from mcsim.compiler._primitives import Block, Lanes, zeros
 from mcsim.statistics._design import Trend, design, design_names, independent, stack
 from mcsim.statistics._regression import column, load_fixed, regress
 
-FROM_PROCESS: dict[str, Any] = {
-    "channels": ("shocks",),
-    "inherits": ("trend", "regressors", "ar_errors", "_true_ar"),
-}
+#: The options that a simulation takes from its process.
+INHERITED = ("trend", "regressors", "ar_errors", "_true_ar")
 
 
 def two_sided_terms(ar: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
@@ -59,7 +55,7 @@ class Model:
         if self.times // (order + 1) <= self.columns:
             raise ConfigError(f"n = {n} leaves a subsample no degrees of freedom.")
 
-    def arguments(self, true_ar: np.ndarray | None) -> dict[str, Any]:
+    def arguments(self, true_ar: np.ndarray | None) -> dict[str, object]:
         """For `fit_subsample`. A simulation knows the true coefficients, and passes them on."""
         weights, known = np.zeros(0), np.zeros(self.order)
         if true_ar is not None and len(true_ar) <= self.order:

@@ -1,7 +1,6 @@
 """Writes each hypothesis on an autoregression as a smaller two-sided regression."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import scipy
@@ -26,13 +25,13 @@ def coefficient_null(
     regressors: Matrix | None = None,
     ar_errors: bool = False,
     _true_ar: Vector | None = None,
-) -> dict[str, Any]:
+) -> dict[str, object]:
     ar0 = np.ones(1) if ar0 is None and b0 is None else ar0
     model = Model(n, order_of(ar0, order), trend, regressors, ar_errors)
     given, open_directions = _solve_restrictions(model.names, b0, restrictions)
     order, zero = model.order, np.zeros(model.times)
 
-    def along(weights: Any, columns: Sequence[np.ndarray]) -> np.ndarray:
+    def along(weights: Iterable[float], columns: Sequence[np.ndarray]) -> np.ndarray:
         return combine(weights, columns, model.times)
 
     claims = [] if b0 is None else [f"{'b' if restrictions is None else 'R b'} = {b0.tolist()}"]
@@ -45,8 +44,8 @@ def coefficient_null(
         terms = list(zip(*model.shifted, strict=True))
         effects = [along(weights, term) for term in terms]
         effects = [
-            e * (abs(e).max() > 1e-10 * abs(t[0]).max())
-            for e, t in zip(effects, terms, strict=True)
+            effect if abs(effect).max() > 1e-10 * abs(term[0]).max() else zero
+            for effect, term in zip(effects, terms, strict=True)
         ]
         free = [along(direction, effects) for direction in open_directions]
         claims.insert(0, f"ar = {ar0.tolist()}")
@@ -74,7 +73,7 @@ def order_null(
     regressors: Matrix | None = None,
     ar_errors: bool = False,
     _true_ar: Vector | None = None,
-) -> dict[str, Any]:
+) -> dict[str, object]:
     if order0 >= order:
         raise ConfigError(f"order0 = {order0} must be under order = {order}.")
     model = Model(n, order, trend, regressors, ar_errors)
@@ -109,7 +108,7 @@ def _nested(
     offset: np.ndarray,
     shifts: list[np.ndarray],
     beta0: np.ndarray,
-) -> dict[str, Any]:
+) -> dict[str, object]:
     """Under the null: `free` terms, the first sums each plus its shift, and the rest at `beta0`."""
     kept = independent({str(k): each for k, each in enumerate(free)})
     tested = model.columns - len(kept) - len(shifts)

@@ -1,21 +1,21 @@
 """Dufour and Torrès' (2000) exact confidence sets for an AR(1), as quadratic inequalities."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import scipy
 
 from mcsim._errors import ConfigError
 from mcsim.catalogue._define import define, make_definition
-from mcsim.catalogue._definition import Step
-from mcsim.catalogue._parameters import Count, Matrix, Probability, Vector, within
+from mcsim.catalogue._definition import Options, Step
+from mcsim.catalogue._parameters import Count, Matrix, Prepared, Probability, Vector, within
 from mcsim.compiler._primitives import LOST, Block, Lanes, sqrt, where
 from mcsim.statistics._design import Trend
 from mcsim.statistics._guards import all_unless, unless
 from mcsim.statistics._regression import solve
 from mcsim.statistics.two_sided._model import (
-    FROM_PROCESS,
+    INHERITED,
     Model,
     fit_subsample,
     shortest,
@@ -37,7 +37,7 @@ def _prepare(
     ar_errors: bool = False,
     _true_ar: Vector | None = None,
     _true_b: Vector | None = None,
-) -> dict[str, Any]:
+) -> Options:
     if _true_ar is not None and len(_true_ar) != 1:
         raise ConfigError("the confidence sets are for a first-order autoregression.")
     model = Model(n, 1, trend, regressors, ar_errors)
@@ -55,7 +55,8 @@ def _prepare(
             f"coefficient = {coefficient}: there is no such regressor with its own lead."
         )
     subsamples = [0, 1] if subsample == 0 else [subsample - 1]
-    share = (1 - confidence) / (len(subsamples) * (len(ratios) + (coefficient == 0)))
+    intervals = len(ratios) + 1 if coefficient == 0 else len(ratios)
+    share = (1 - confidence) / (len(subsamples) * intervals)
     return model.arguments(_true_ar) | {
         "subsamples": np.array(subsamples),
         "reaches": scipy.special.stdtrit([model.df(each) for each in subsamples], 1 - share / 2),
@@ -70,16 +71,21 @@ def _inequalities(
     y: Block,
     out: Block,
     shocks: Block,
-    fixed: np.ndarray,
-    weights: np.ndarray,
-    known: np.ndarray,
-    subsamples: np.ndarray,
-    reaches: np.ndarray,
-    ratios: np.ndarray,
-    of_ar: bool,
-    value: float,
-    beta: float,
+    fixed: Prepared[np.ndarray],
+    weights: Prepared[np.ndarray],
+    known: Prepared[np.ndarray],
+    subsamples: Prepared[np.ndarray],
+    reaches: Prepared[np.ndarray],
+    ratios: Prepared[np.ndarray],
+    of_ar: Prepared[bool],
+    value: Prepared[float],
+    beta: Prepared[float],
 ) -> None:
+    """For each subsample, the inequalities a x^2 + b x + c <= 0 that the coefficient x must meet.
+
+    x / (1 + x^2) lies in the t interval of the sum's coefficient. For each ratio of coefficients
+    u and v, Fieller's set is (u + x v)^2 <= t^2 Var(u + x v).
+    """
     size, at = len(fixed) + 1, _HEAD
     out[_STATUS], out[_COVERS], out[_NARROWEST] = 0.0, 1.0, math.inf
     for index in range(len(subsamples)):
@@ -105,24 +111,29 @@ def _inequalities(
 
 
 def _count(subsamples: np.ndarray, ratios: np.ndarray, of_ar: bool) -> int:
-    return 3 * len(subsamples) * (len(ratios) + 2 * of_ar)
+    return 3 * len(subsamples) * (len(ratios) + 2 if of_ar else len(ratios))
 
 
-_SHARED: dict[str, Any] = FROM_PROCESS | {
-    "prepare": _prepare,
-    "uses": {
-        "bounds": Step(
-            _inequalities,
-            lambda subsamples, ratios, of_ar: _HEAD + _count(subsamples, ratios, of_ar),
-        )
-    },
-    "min_length": lambda trend, regressors: shortest(1, trend, regressors),
-    "inherits": (*FROM_PROCESS["inherits"], "_true_b"),
-}
+def _shortest(trend: Trend, regressors: np.ndarray | None) -> int:
+    return shortest(1, trend, regressors)
+
+
+_BOUNDS = Step(
+    _inequalities, lambda subsamples, ratios, of_ar: _HEAD + _count(subsamples, ratios, of_ar)
+)
 
 
 @define(
-    "statistic", outputs=("covers", "empty"), needs=("shocks",), applies_to_data=False, **_SHARED
+    "statistic",
+    display="Two-sided confidence set",
+    prepare=_prepare,
+    uses={"bounds": _BOUNDS},
+    channels=("shocks",),
+    needs=("shocks",),
+    inherits=(*INHERITED, "_true_b"),
+    outputs=("covers", "empty"),
+    min_length=_shortest,
+    applies_to_data=False,
 )
 def two_sided_set(y: Block, bounds: Block) -> tuple[Lanes, Lanes]:
     """Whether the exact confidence set covers the truth, and whether it is empty.
@@ -150,7 +161,12 @@ def _coefficients(y: Block, bounds: Block) -> Block:
 
 
 def _coefficient_names(
-    n: int, coefficient: int, subsample: int, trend: Trend, regressors: Any, ar_errors: bool
+    n: int,
+    coefficient: int,
+    subsample: int,
+    trend: Trend,
+    regressors: np.ndarray | None,
+    ar_errors: bool,
 ) -> list[str]:
     found = _prepare(n, coefficient, 0.5, subsample, trend, regressors, ar_errors)
     return list(map(str, range(_count(found["subsamples"], found["ratios"], found["of_ar"]))))
@@ -158,5 +174,12 @@ def _coefficient_names(
 
 #: The inequalities themselves, from which `mcsim.stats.confidence_set` finds the intervals.
 INEQUALITIES = make_definition(
-    "statistic", "confidence_set", _coefficients, outputs=_coefficient_names, **_SHARED
+    "statistic",
+    "confidence_set",
+    _coefficients,
+    prepare=_prepare,
+    uses={"bounds": _BOUNDS},
+    channels=("shocks",),
+    outputs=_coefficient_names,
+    min_length=_shortest,
 )

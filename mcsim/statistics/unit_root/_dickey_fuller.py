@@ -1,12 +1,18 @@
 """The t tests of Dickey and Fuller (1979)."""
 
-from mcsim.catalogue._decorators import define
+from mcsim.catalogue._define import define
 from mcsim.compiler._primitives import Block, Constant, Lanes, any_lane, sqrt, where
+from mcsim.statistics import _assumptions as signs
 from mcsim.statistics._guards import status_of, unless
 from mcsim.statistics._tables import surface
 
 
 def _dickey_fuller(y: Block, constants: int) -> Lanes:
+    """The t ratio of g in dy_t = a + g y_(t-1) + e_t, over t = 1, ..., n.
+
+    With x_t = y_(t-1), and both sides less their means where there is a constant,
+    g = sum x dy / sum x^2 and t = g sqrt(sum x^2 (n - 1 - constants) / sum e^2).
+    """
     n, demeaned = len(y) - 1, constants > 0
     origin = where(demeaned, y[0], 0.0)  # Keeps a large level out of the sums.
     previous = y[0] - origin
@@ -35,19 +41,36 @@ def _dickey_fuller(y: Block, constants: int) -> Lanes:
     return unless(status, slope * sqrt(levels / residual * (n - 1 - constants)))
 
 
-def _define(name: str, demeaned: bool, description: str) -> None:
-    define(
-        "statistic",
-        name,
-        description=description,
-        fixed={"constants": Constant(demeaned)},
-        tail="left",
-        null=lambda: surface(name),
-        null_process={"name": "dar"},
-        hypotheses=("a unit root", f"stationary around {'a constant' if demeaned else 'zero'}"),
-        min_length=3 + demeaned,
-    )(_dickey_fuller)
+_SHOCKS = [
+    signs.NO_DRIFT,
+    signs.uncorrelated_changes("Use adf, which adds lagged changes."),
+    signs.STEADY_CHANGES,
+]
 
+define(
+    "statistic",
+    "dickey_fuller",
+    display="Dickey–Fuller",
+    description="Dickey-Fuller t test with no constant.",
+    fixed={"constants": Constant(False)},
+    tail="left",
+    null=lambda: surface("dickey_fuller"),
+    null_process={"name": "dar"},
+    hypotheses=("a unit root", "stationary around zero"),
+    assumptions=[signs.starts_near_zero("Use dickey_fuller_demeaned."), *_SHOCKS],
+    min_length=3,
+)(_dickey_fuller)
 
-_define("dickey_fuller", False, "Dickey-Fuller t test with no constant.")
-_define("dickey_fuller_demeaned", True, "Dickey-Fuller t test with a constant.")
+define(
+    "statistic",
+    "dickey_fuller_demeaned",
+    display="Dickey–Fuller, demeaned",
+    description="Dickey-Fuller t test with a constant.",
+    fixed={"constants": Constant(True)},
+    tail="left",
+    null=lambda: surface("dickey_fuller_demeaned"),
+    null_process={"name": "dar"},
+    hypotheses=("a unit root", "stationary around a constant"),
+    assumptions=_SHOCKS,
+    min_length=4,
+)(_dickey_fuller)

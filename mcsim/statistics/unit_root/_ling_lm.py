@@ -1,11 +1,14 @@
 """Ling's (2004) Lagrange multiplier tests of (phi, alpha) = (root, 0), and their limit."""
 
-from typing import Any, Literal
+from typing import Literal
 
-from mcsim.catalogue._decorators import define
+from mcsim.catalogue._define import define
+from mcsim.catalogue._definition import Assumption
 from mcsim.catalogue._parameters import Positive
+from mcsim.catalogue._surface import Surface
 from mcsim.compiler._elementary import isfinite
 from mcsim.compiler._primitives import LOST, Block, Constant, Lanes, where
+from mcsim.statistics import _assumptions as signs
 from mcsim.statistics._guards import if_positive, status_of, unless
 from mcsim.statistics._tables import ling, surface
 
@@ -22,6 +25,11 @@ def _compiled_in(demeaned: bool, root: Literal[1, -1] = 1) -> dict[str, Constant
 
 
 def _lm(y: Block, demeaned: bool, centred: bool, root: int, robust: bool = False) -> Lanes:
+    """LM = (sum y_(t-1) e_t)^2 / (w sum y_t^2) + (sum y_(t-1)^2 (1 - e_t^2 / w))^2 / (k sum y_t^4).
+
+    e_t = y_t - root y_(t-1), and w is the mean of e_t^2. k is 2, or with `robust` the mean of
+    (e_t^2 / w)^2 less 1. `centred` takes y_t^2 less its mean in the last sum.
+    """
     n, mean = len(y) - 1, _centre(y[1:], demeaned)
     previous = y[0] - mean
     first = lagged = previous * previous
@@ -49,14 +57,30 @@ def _lm(y: Block, demeaned: bool, centred: bool, root: int, robust: bool = False
     return unless(where(isfinite(fourth + mixed), status, LOST), if_positive(kappa - 1e-12, value))
 
 
-def _define_lm(name: str, demeaned: bool, centred: bool, description: str) -> None:
-    def null(root: int, robust: bool) -> Any:
+def _define_lm(name: str, display: str, description: str, *, demeaned: bool, centred: bool) -> None:
+    def null(root: int, robust: bool) -> Surface:
+        words = [name]
+        if robust:
+            words.append("robust")
         # Flipping every other sign turns one root into the other, unless the mean is removed.
-        return surface(name + "-robust" * robust + "-negative" * (demeaned and root < 0))
+        if demeaned and root < 0:
+            words.append("negative")
+        return surface("-".join(words))
+
+    def assumptions(root: int, robust: bool) -> list[Assumption]:
+        found = [] if demeaned else [signs.starts_near_zero(f"Use {name}_demeaned.")]
+        if root == 1:
+            found.append(signs.NO_DRIFT)
+            found.append(signs.uncorrelated_changes("For a unit root alone, use adf."))
+        else:
+            found.append(signs.OfShocks("The shocks are uncorrelated."))
+        found.append(_FOURTH_MOMENT if robust else signs.NORMAL_TAILS)
+        return found
 
     define(
         "statistic",
         name,
+        display=display,
         description=description,
         prepare=_compiled_in,
         fixed={"demeaned": demeaned, "centred": centred},
@@ -68,17 +92,41 @@ def _define_lm(name: str, demeaned: bool, centred: bool, description: str) -> No
             f"phi = {root} and alpha = 0: a unit root with a constant variance",
             f"phi is not {root}, or the variance depends on the level",
         ),
+        assumptions=assumptions,
         min_length=4,
     )(_lm)
 
 
-_define_lm("lm", False, False, "Ling's LM test (3.2), as printed; `robust` estimates the kurtosis.")
-_define_lm("lm_demeaned", True, False, "`lm` on the series less its mean.")
-_define_lm("lm_centred", False, True, "`lm` with y^2 centred, which has the limit of Theorem 2.")
-_define_lm("lm_centred_demeaned", True, True, "`lm_centred` on the series less its mean.")
+_FOURTH_MOMENT = signs.OfShocks("The shocks are identically distributed, with a finite kurtosis.")
+
+_define_lm(
+    "lm",
+    "LM",
+    "Ling's LM test (3.2), as printed; `robust` estimates the kurtosis.",
+    demeaned=False,
+    centred=False,
+)
+_define_lm(
+    "lm_demeaned", "LM, demeaned", "`lm` on the series less its mean.", demeaned=True, centred=False
+)
+_define_lm(
+    "lm_centred",
+    "Centred LM",
+    "`lm` with y^2 centred, which has the limit of Theorem 2.",
+    demeaned=False,
+    centred=True,
+)
+_define_lm(
+    "lm_centred_demeaned",
+    "Centred LM, demeaned",
+    "`lm_centred` on the series less its mean.",
+    demeaned=True,
+    centred=True,
+)
 
 
 def _limit(y: Block, normals: Block, demeaned: bool, kappa: Positive = 2.0) -> Lanes:
+    """(int B dB)^2 / int B^2 + (kappa / 2) (int B^2 dW)^2 / int B^4, for independent B and W."""
     mean = _centre(y[:-1], demeaned)  # Every integral is a sum over the same left points.
     cross = second = mixed = fourth = 0.0
     for t in range(1, len(y)):
@@ -92,15 +140,20 @@ def _limit(y: Block, normals: Block, demeaned: bool, kappa: Positive = 2.0) -> L
     return where(isfinite(fourth), value, LOST)
 
 
-for _name, _demeaned in (("lm_limit", False), ("lm_demeaned_limit", True)):
+def _define_limit(name: str, display: str, theorem: str, *, demeaned: bool) -> None:
     define(
         "statistic",
-        _name,
-        description=f"The limit in Theorem 2({'ab'[_demeaned]}), on a standard random walk.",
-        fixed={"demeaned": _demeaned},
+        name,
+        display=display,
+        description=f"The limit in Theorem {theorem}, on a standard random walk.",
+        fixed={"demeaned": demeaned},
         tail="right",
         critical_values={"ling": ling},
         null_process={"name": "dar"},
         min_length=3,
         applies_to_data=False,
     )(_limit)
+
+
+_define_limit("lm_limit", "Limit of LM", "2(a)", demeaned=False)
+_define_limit("lm_demeaned_limit", "Limit of LM, demeaned", "2(b)", demeaned=True)
