@@ -3,26 +3,21 @@
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mcsim._errors import DataError
 from mcsim.inference._outcomes import ConfidenceSet
-from mcsim.inference._sample import observe
+from mcsim.inference._sample import Column, observe
 from mcsim.statistics.two_sided._sets import INEQUALITIES
 
 _Intervals = list[tuple[float, float]]
 _EVERYTHING = [(-math.inf, math.inf)]
 
 
-def confidence_set(y: Any, /, **options: Any) -> ConfidenceSet:
-    """The exact set for the coefficient of an AR(1), or for that of regressor number `coefficient`.
-
-    The options are those of `two_sided_set`: coefficient, confidence, subsample, trend, regressors
-    and ar_errors.
-    """
-    observed = observe(INEQUALITIES, y, options)
+def exact_set(y: ArrayLike, *, column: Column = None, **options: object) -> ConfidenceSet:
+    observed = observe(INEQUALITIES, y, options, column=column)
     inequalities = np.reshape(list(observed.outputs.values()), (-1, 3))
     if np.isnan(inequalities).any():
         raise DataError("The confidence set is undefined: the model fits a subsample exactly.")

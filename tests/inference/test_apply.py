@@ -6,19 +6,26 @@ import pytest
 from support import autoregression
 
 import mcsim
+from mcsim.stats import _standard
 
+pytestmark = pytest.mark.filterwarnings("ignore::mcsim.McsimWarning")
 Y = autoregression(4, 120, 0.6)
 CONTROL = autoregression(5, 120, 0)
 NAMES = [name for name in mcsim.stats.__all__ if name != "confidence_set"]
+STANDARD = [name for name in dir(_standard) if name in NAMES]
 # How each estimate grows with the series' unit.
 POWERS = {"omega": 2, "sigma2": 2, "const": 1}
 
 
 def apply(name, scale=1.0):
     options = {"control": scale * CONTROL, "nu": scale} if name.startswith("tracking") else {}
-    return getattr(mcsim.stats, name)(scale * Y, **options)
+    y = np.column_stack([Y, CONTROL]) if name in ("engle_granger", "johansen") else Y
+    if name in STANDARD:
+        options["monte_carlo"] = 99
+    return getattr(mcsim.stats, name)(scale * y, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_each_statistic_is_a_function_that_ignores_the_units(name):
     base = apply(name)
@@ -102,7 +109,7 @@ def test_a_monte_carlo_p_value_counts_the_sample_itself():
         np.convolve(y, 0.8 ** np.arange(30))[:300], monte_carlo=99, null=null
     )
     assert (found.pvalue, found.distribution) == (0.01, "99 simulations of ar1_ar1")
-    with pytest.raises(mcsim.ConfigError, match="needs `null`"):
+    with pytest.raises(mcsim.ConfigError, match="give `null`"):
         mcsim.stats.bercu_proia(y, monte_carlo=99)
 
 
