@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from statsmodels.tsa.stattools import adfuller
+from statsmodels.tsa.stattools import adfuller, coint
 from support import ROOT, autoregression, cli, shared_file
 
 
@@ -139,3 +139,26 @@ def test_the_treasury_bill_example(tmp_path):
     assert "does not give the paper's estimates" in out
     assert out.count("Q2(12)") == 2
     assert (tmp_path / "f.png").exists()
+
+
+def test_several_columns_go_together_or_one_at_a_time(file):
+    flags = "--column", "level,u", "--monte-carlo", "99"
+    found = as_json("test", file[0], "--statistic", "dickey_fuller_demeaned,engle_granger", *flags)
+    assert [each["column"] for each in found] == ["Level", "U", None]
+    assert found[1]["value"] == pytest.approx(adfuller(file[1]["U"], 0, autolag=None)[0])
+    assert found[2]["value"] == pytest.approx(coint(file[1]["Level"], file[1]["U"])[0])
+    assert "--column A,B" in cli("test", file[0], "--statistic", "johansen", "--column", "u").err
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["--bootstrap", "{name:iid,differences:true,draws:99}"],
+        ["bootstrap={name: iid, differences: true, draws: 99}"],
+        ["--bootstrap", "iid", "bootstrap.differences=true", "bootstrap.draws=99"],
+    ],
+)
+def test_each_spelling_of_a_bootstrap(file, words):
+    (found,) = as_json("test", file[0], "--statistic", "lm_demeaned", "--column", "u", *words)
+    assert found["distribution"] == "99 resamples of the changes by the iid bootstrap"
+    assert "bootstrap" in found["assumptions"][-1]
