@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from mcsim._errors import ConfigError, suggest
+from mcsim._files import shipped
 from mcsim._messages import warn
 from mcsim.catalogue._callables import name_of_callable, plain_function, wraps
 from mcsim.catalogue._checks import check_definition
@@ -84,6 +85,8 @@ def find(kind: Kind, reference: object, key: str) -> Definition:
     if isinstance(reference, str) and reference in builtins(kind):
         return builtins(kind)[reference]
     known = [*builtins(kind), *_OWN[kind]]
+    if kind == "process":  # Shorthands, such as random_walk.
+        known += [file.stem for file in (shipped("configs") / "process").glob("*.yaml")]
     raise ConfigError(
         f"{key}: there is no {kind} {brief(reference)}. {suggest(reference, set(known))} "
         "For one of your own, name its file under `code`."

@@ -17,6 +17,7 @@ DAR = {"name": "dar"}
     [
         ({"replicatons": 5}, ["replicatons = 5", "Did you mean 'replications'"]),
         ({"process": "darr"}, ["process", "'darr'", "Did you mean 'dar'"]),
+        ({"process": "white_nose"}, ["Did you mean 'white_noise'"]),
         ({"process": None}, ["process", "needs a name"]),
         ({"process": DAR | {"omega": 0}}, ["process.omega = 0", "above 0"]),
         ({"process": DAR | {"omgea": 1}}, ["process.omgea = 1", "Did you mean 'omega'"]),
