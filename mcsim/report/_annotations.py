@@ -14,6 +14,7 @@ from mcsim.measures._registry import display_name
 from mcsim.report._label import GREEK, letter
 from mcsim.study._cell import Cell, output_label
 from mcsim.study._config import Config
+from mcsim.study._measure_checks import partly_measured
 from mcsim.study._null_cell import null_cell
 from mcsim.study._source import Source
 from mcsim.study._study import Study, read_study
@@ -40,6 +41,8 @@ class Annotations(TypedDict, total=False):
     #: The labels of all outputs, and of those that a test merely reports.
     outputs: list[str]
     extras: list[str]
+    #: The outputs that no measure applies to in some of the cells.
+    partly_measured: list[str]
     #: For each test, the positions of the cells in which its null is known to hold.
     null_cells: dict[str, list[int]]
 
@@ -62,6 +65,7 @@ def annotate(study: Study) -> Annotations:
         "defaults": {key: _defaults(*found) for key, found in sources.items() if len(found) == 1},
         "outputs": list(statistics),
         "extras": [k for k, s in statistics.items() if s.definition.tail and k not in tests],
+        "partly_measured": partly_measured(study.cells, study.measures),
         "null_cells": _null_cells(study),
     }
 

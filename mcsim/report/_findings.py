@@ -13,7 +13,14 @@ from mcsim.catalogue._parameters import REQUIRED, Parameter, brief, within
 from mcsim.report._annotations import Annotations, recover, recover_null_cells
 from mcsim.report._label import Label, visible
 from mcsim.report._names import Names
-from mcsim.report._notes import caption, design_note, left_out_note, notes, truth_note
+from mcsim.report._notes import (
+    caption,
+    design_note,
+    left_out_note,
+    notes,
+    partly_measured_note,
+    truth_note,
+)
 from mcsim.report._numbers import entries
 from mcsim.report._pivot import Columns, arrange, pivot
 from mcsim.report._select import Where, dimensions, select
@@ -105,6 +112,7 @@ class Findings:
         footnotes += [
             truth or "",
             left_out_note(self._absent(where or {}), self.annotations, names),
+            partly_measured_note(frame, self.annotations, names),
             design_note(self.config, self.annotations, self.keys, names),
         ]
         rows, columns = arrange(frame, rows, columns)

@@ -172,3 +172,12 @@ def left_out_note(absent: Sequence[str], annotations: Annotations, names: Names)
 
     extras = annotations.get("extras", [])
     return Label(sentence(absent), sentence([each for each in absent if each not in extras]))
+
+
+def partly_measured_note(frame: pd.DataFrame, annotations: Annotations, names: Names) -> Label:
+    shown = set(frame["statistic"])
+    labels = [each for each in annotations.get("partly_measured", []) if each in shown]
+    if not labels:
+        return Label("")
+    listed = join("; ", [names.value("statistic", each) for each in labels])
+    return phrase("Left out of some cells, where no measure applies: ", listed, ".")

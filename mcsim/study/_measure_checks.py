@@ -29,13 +29,11 @@ def check_measures(
                 f"measures.{definition.name} holds a cell's draws in memory, so replications may "
                 f"be at most {MOST_DRAWS:,}, not {total:,}."
             )
-    rows, bare = 0, []
+    rows = 0
     for label, found in kinds.items():
         for subject, group in found:
             applied = measures_of(subject, measures)
             rows += len(applied) * len(group)
-            if not applied and not _is_extra(group[0].outputs[label]):
-                bare.append(label)
             for definition, level in applied:
                 _check_level(definition, level, subject, label)
     if rows > MOST_ROWS:
@@ -43,13 +41,20 @@ def check_measures(
             f"The summary would have {rows:,} rows (cells x outputs x levels), and the limit is "
             f"{MOST_ROWS:,}. Ask for fewer levels, or split the grid."
         )
-    if bare:
-        names = ", ".join(dict.fromkeys(bare))
-        warn(f"None of the measures applies to {names}, so the summary has no row for it.")
+    _warn_of_unmeasured(kinds, measures)
     checked = _read_pairs(pairs, cells[0], measures)
     if store == "summary" and (reason := why_draws_are_needed(cells, measures, checked)):
         raise ConfigError(reason)
     return checked
+
+
+def partly_measured(cells: Sequence[Cell], measures: list[Measure] | None) -> list[str]:
+    """The outputs that have rows in some cells, and none in others."""
+    return [
+        label
+        for label, found in _kinds(cells).items()
+        if 0 < sum(not measures_of(subject, measures) for subject, _ in found) < len(found)
+    ]
 
 
 def why_draws_are_needed(
@@ -129,12 +134,39 @@ def _check_applies(definition: Definition, kinds: _Kinds, measures: list[Measure
             is_expected = is_estimate and need is not NUMBER and (need is TRUTH or not subject.ends)
         if is_expected and measures_of(subject, measures):
             everywhere = all(definition.lacks(each) for each, _ in kinds[label])
-            place = "" if everywhere else f" (in some cells, first {describe(cell.values)})"
-            missed.setdefault(need.words, {}).setdefault(label, label + place)
+            shown = label if everywhere else _in_some_cells(label, cell)
+            missed.setdefault(need.words, {}).setdefault(label, shown)
     what = "rejection rate" if isinstance(definition, Rejection) else definition.name
     for words, labels in missed.items():
         verb = "gets" if len(labels) == 1 else "get"
         warn(f"{', '.join(labels.values())} {verb} no {what}: that needs {words}.")
+
+
+def _warn_of_unmeasured(kinds: _Kinds, measures: list[Measure] | None) -> None:
+    names, lacks_truth = [], False
+    for label, found in kinds.items():
+        bare = [
+            (subject, group[0])
+            for subject, group in found
+            if not measures_of(subject, measures) and not _is_extra(group[0].outputs[label])
+        ]
+        if not bare:
+            continue
+        subject, cell = bare[0]
+        names.append(label if len(bare) == len(found) else _in_some_cells(label, cell))
+        if cell.outputs[label].statistic.definition.tail is None:
+            lacks_truth |= any(each.definition.lacks(subject) is TRUTH for each in measures or ())
+    if names:
+        pronoun = "it" if len(names) == 1 else "them"
+        remedy = " Where an estimate has no true value, give it `truth`." if lacks_truth else ""
+        warn(
+            f"None of the measures applies to {', '.join(names)}, so the summary has no row for "
+            f"{pronoun}.{remedy}"
+        )
+
+
+def _in_some_cells(label: str, first: Cell) -> str:
+    return f"{label} (in some cells, first {describe(first.values)})"
 
 
 def _is_extra(output: Output) -> bool:

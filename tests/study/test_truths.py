@@ -80,3 +80,12 @@ def test_a_builtin_never_takes_the_laws_parameter():
 def test_a_config_that_names_an_unknown_parameter_is_refused():
     with pytest.raises(mcsim.ConfigError, match=r"Did you mean 'innovations\.beta'"):
         truths({"name": estimator(), "truth": "innovations.bta"})
+
+
+def test_a_cell_that_has_no_truth_does_not_vanish_unannounced():
+    study = {"n": 5, "statistics": estimator(truth="phi"), "measures": "bias", "compile": False}
+    words = r"guess \(in some cells, first process=arma\).*give it `truth`"
+    with pytest.warns(mcsim.McsimWarning, match=words):
+        result = mcsim.run(study, grid={"process": ["dar", "arma"]}, replications=20, n_jobs=1)
+    assert result.summary[["process", "truth"]].to_numpy().tolist() == [["dar", 1.0]]
+    assert "Left out of some cells, where no measure applies: guess." in result.table().notes
