@@ -106,8 +106,12 @@ def _comparison(function: Any, symbol: str) -> None:
         return (builder.fcmp_unordered if symbol == "!=" else builder.fcmp_ordered)(symbol, *args)
 
 
-for _name, _symbol in dict(lt="<", le="<=", gt=">", ge=">=", eq="==", ne="!=").items():  # noqa: C408
-    _comparison(getattr(operator, _name), _symbol)
+_comparison(operator.lt, "<")
+_comparison(operator.le, "<=")
+_comparison(operator.gt, ">")
+_comparison(operator.ge, ">=")
+_comparison(operator.eq, "==")
+_comparison(operator.ne, "!=")
 
 
 def _extreme(function: Any, symbol: str) -> None:

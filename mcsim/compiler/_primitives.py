@@ -24,22 +24,92 @@ LOST = float("inf")
 
 
 def sqrt(x: Lanes) -> Lanes:
-    """The square root, NaN below zero."""
+    """The square root in each lane.
+
+    Parameters
+    ----------
+    x : lanes
+        One number for each replication.
+
+    Returns
+    -------
+    lanes
+        NaN where x is below zero.
+
+    Examples
+    --------
+    >>> float(mcsim.lanes.sqrt(9.0))
+    3.0
+    """
     return np.sqrt(x)
 
 
 def where(mask: Mask, if_true: Lanes, if_false: Lanes) -> Lanes:
-    """A choice in each lane: the lane form of `if`."""
+    """A choice in each lane: the lane form of `if`.
+
+    Parameters
+    ----------
+    mask : mask
+        The result of a comparison.
+    if_true, if_false : lanes or float
+        Both are computed, whatever the mask.
+
+    Returns
+    -------
+    lanes
+        `if_true` where the mask holds, and `if_false` elsewhere.
+
+    Examples
+    --------
+    >>> mcsim.lanes.where(-2.0 > 0, 1.0, 0.0)
+    0.0
+    """
     return if_true if mask else if_false
 
 
 def any_lane(mask: Mask) -> bool:
-    """Whether the mask holds in any lane. A lane's result must not depend on the answer."""
+    """Whether the mask holds in any lane, as when an iteration may end.
+
+    A lane's result must not depend on the answer, so keep the lanes that are done as they are.
+
+    Parameters
+    ----------
+    mask : mask
+        The result of a comparison.
+
+    Returns
+    -------
+    bool
+        One answer for all the lanes, which `if` and `while` accept.
+
+    Examples
+    --------
+    >>> mcsim.lanes.any_lane(1e-3 > 1e-8)
+    True
+    """
     return bool(mask)
 
 
 def zeros(like: Block, rows: int) -> Block:
-    """A new block of zeros with the lanes of `like`."""
+    """A new block of zeros.
+
+    Parameters
+    ----------
+    like : block
+        Any block, such as the series. The new one has as many lanes.
+    rows : int
+        The length of the new block.
+
+    Returns
+    -------
+    block
+        It can be read and written row by row.
+
+    Examples
+    --------
+    >>> mcsim.lanes.zeros(np.ones(5), 2)
+    array([0., 0.])
+    """
     return np.zeros(rows)
 
 

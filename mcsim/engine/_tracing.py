@@ -31,14 +31,32 @@ def record_of(stage: Stage) -> Record:
     """Raises CannotTrace where the function cannot run on the lanes."""
     arguments = {name: _stand_in(value) for name, value in stage.arguments.items()}
     numbers = [name for name, value in arguments.items() if isinstance(value, float)]
+    found = None
     if stage.gives == "series" and numbers:
-        # A grid sweeps a process's parameters. As inputs, one record serves all their values.
+        found = _for_all_values(stage, arguments, numbers)
+    found = found or _shared(stage, arguments)
+    if isinstance(found, CannotTrace):
+        raise found.with_traceback(None)
+    if fault := wrong_shape(stage, found.shape):
+        raise CannotTrace(fault)
+    return found
+
+
+def _for_all_values(
+    stage: Stage, arguments: dict[str, object], numbers: list[str]
+) -> Record | CannotTrace | None:
+    """What holds for any values of a process's parameters, which a grid may sweep in thousands."""
+    found = _shared(stage, arguments | dict.fromkeys(numbers, LaneArray(())))
+    if isinstance(found, Record):
         # A short program is traced again with them as constants, which makes it faster.
-        with contextlib.suppress(CannotTrace):
-            record = _shared(stage, arguments | dict.fromkeys(numbers, LaneArray(())))
-            if len(record.triples) > _LONG_PROGRAM:
-                return record
-    return _shared(stage, arguments)
+        return found if len(found.triples) > _LONG_PROGRAM else None
+    # Where constants meet the same obstacle, the parameters are not its cause.
+    with_constants = _shared(stage, arguments | dict.fromkeys(numbers, 0.5))
+    return (
+        found
+        if isinstance(with_constants, CannotTrace) and with_constants.args == found.args
+        else None
+    )
 
 
 def _stand_in(value: object) -> object:
@@ -47,17 +65,12 @@ def _stand_in(value: object) -> object:
     return LaneRandom() if isinstance(value, LaneGenerator) else value
 
 
-def _shared(stage: Stage, arguments: dict[str, object]) -> Record:
+def _shared(stage: Stage, arguments: dict[str, object]) -> Record | CannotTrace:
     given = [repr(v) if isinstance(v, LaneArray | LaneRandom) else v for v in arguments.values()]
     records, key = _RECORDS.get({}), fingerprint(stage.kernel.code, given)
     if key not in records:
         records[key] = _trace(stage, arguments)
-    record = records[key]
-    if isinstance(record, CannotTrace):
-        raise record.with_traceback(None)
-    if fault := wrong_shape(stage, record.shape):
-        raise CannotTrace(fault)
-    return record
+    return records[key]
 
 
 def _trace(stage: Stage, arguments: dict[str, object]) -> Record | CannotTrace:
