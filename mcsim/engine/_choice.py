@@ -4,6 +4,7 @@ The choice depends on the code and on the cell's first replications, never on ti
 bits are the same for any workers.
 """
 
+import contextlib
 from collections.abc import Sequence
 
 import numba
@@ -13,7 +14,7 @@ from mcsim._errors import RunError
 from mcsim._messages import notice, warn
 from mcsim.compiler._cache import CannotCompile
 from mcsim.compiler._fingerprint import modules_imported_inside
-from mcsim.compiler.tracer import CannotTrace
+from mcsim.compiler.tracer import CannotTrace, TooLong
 from mcsim.engine._blas import one_blas_thread
 from mcsim.engine._form import Form
 from mcsim.engine._python import watch_of
@@ -22,9 +23,6 @@ from mcsim.engine._tracing import record_of
 from mcsim.engine._trial import Feed, Trial
 
 _NAMES = {"traced": "On the lanes", "numba": "Compiled by numba"}
-_LEFT_BY_TRACER = (
-    "most replications meet something that the lanes leave to Python, such as a singular fit"
-)
 _LEFT_BY_NUMBA = (
     "numba stops at its arithmetic: for a negative power of an integer, or an integer beyond 64 "
     "bits, write float(n)"
@@ -100,18 +98,25 @@ def _choose(stage: Stage, trial: Trial) -> Form:
 def _fastest(stage: Stage, trial: Trial) -> Form:
     """The first form that gives Python's answers, and leaves few replications to Python."""
     try:
-        form = Form("traced", record_of(stage))
+        return _traced(stage, trial, patient=False)
     except CannotTrace as error:
-        reason = str(error)
-    else:
-        if chosen := _tried(form, stage, trial):
+        reason, is_long = str(error), isinstance(error, TooLong)
+    with contextlib.suppress(CannotCompile):
+        if chosen := _tried(Form("numba", reason=reason), stage, trial):
             return chosen
-        reason = _LEFT_BY_TRACER
+        reason = f"{reason}. {_LEFT_BY_NUMBA}"
     try:
-        chosen = _tried(Form("numba", reason=reason), stage, trial)
-    except CannotCompile:
-        return Form("python", reason=reason)
-    return chosen or Form("python", reason=f"{reason}. {_LEFT_BY_NUMBA}")
+        return _traced(stage, trial, patient=True) if is_long else Form("python", reason=reason)
+    except CannotTrace as error:
+        return Form("python", reason=str(error))
+
+
+def _traced(stage: Stage, trial: Trial, *, patient: bool) -> Form:
+    record = record_of(stage, patient=patient)
+    if chosen := _tried(Form("traced", record), stage, trial):
+        return chosen
+    cause = next(iter(record.hand_overs), "a singular fit, a very large integer or the like")
+    raise CannotTrace(f"most replications meet {cause}")
 
 
 def _tried(form: Form, stage: Stage, trial: Trial) -> Form | None:

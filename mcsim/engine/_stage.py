@@ -84,6 +84,12 @@ class Stage:
         }
         return {name: value.array for name, value in held.items() if isinstance(value, Buffer)}
 
+    @property
+    def longest(self) -> int:
+        """The most values that a lane has in one argument, or in the series that it gives."""
+        given = [self.target.array] if self.target and self.gives == "series" else []
+        return max(map(len, [*self.blocks.values(), *given]))
+
     def take(self, form: Form) -> None:
         """Runs in this form from now on. Raises CannotCompile where numba refuses."""
         if form.record is not None:

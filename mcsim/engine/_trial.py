@@ -37,10 +37,7 @@ class Trial:
     def __init__(self, stage: Stage, feed: Feed) -> None:
         self._stage, self._feed = stage, feed
         self._inputs: dict[int, list[np.ndarray]] = {}
-        longest = max(map(len, stage.blocks.values()))
-        if stage.target is not None and stage.gives == "series":
-            longest = max(longest, len(stage.target.array))
-        self._size = next(size for most, size in _SIZES if longest <= most)
+        self._size = next(size for most, size in _SIZES if stage.longest <= most)
 
     @cached_property
     def python(self) -> tuple[np.ndarray, np.ndarray]:

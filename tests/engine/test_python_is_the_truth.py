@@ -9,6 +9,8 @@ from support import run
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import mcsim
+from mcsim.compiler.tracer import CannotTrace
+from mcsim.engine import _choice, _tracing
 from mcsim.engine._agreement import differences
 
 STUDY = {"process": "arma", "n": 20, "replications": 400, "measures": "mean", "n_jobs": 1}
@@ -18,9 +20,19 @@ def draws(function, **keys):
     return run(STUDY, statistics=function, **keys).draws()[function.__name__].to_numpy()
 
 
+@pytest.fixture
+def untraced(monkeypatch):
+    """Sends every function to numba."""
+
+    def refuse(stage, patient):
+        raise CannotTrace("the test")
+
+    monkeypatch.setattr(_choice, "record_of", refuse)
+
+
 @mcsim.estimator
 def rare_arithmetic(y, fault=0):
-    """The mask keeps it off the lanes, and no fault shows in the first replications."""
+    """No fault shows in the first replications."""
     k = len(y[y > 0]) + 2
     if y[0] < 2.5:
         return 1.0 * k
@@ -49,7 +61,7 @@ def rare_arithmetic(y, fault=0):
 
 
 @pytest.mark.slow
-def test_rare_overflows_and_errors_under_numba_are_python_s(capsys):
+def test_rare_overflows_and_errors_under_numba_are_python_s(capsys, untraced):
     keys = {"grid": {"fault": list(range(10))}, "common_random_numbers": True, "replications": 2000}
     found = draws(rare_arithmetic, **keys).reshape(10, -1)
     assert "plain Python" not in capsys.readouterr().err
@@ -65,14 +77,24 @@ def scaled(y):
     return len(y) ** -1 * np.sum(y) ** 2 + np.sum(y) / len(y) ** 15
 
 
-@mcsim.estimator
-def scaled_positives(y):
-    return len(y) ** -1 * np.sum(y[y > 0])
+def test_a_negative_power_of_an_integer_is_a_fraction_on_the_lanes():
+    np.testing.assert_allclose(draws(scaled), draws(scaled, compile=False), rtol=1e-12)
 
 
-@pytest.mark.parametrize("function", [scaled, scaled_positives])
-def test_a_negative_power_of_an_integer_is_a_fraction(function):
-    np.testing.assert_allclose(draws(function), draws(function, compile=False), rtol=1e-12)
+@pytest.mark.slow
+def test_numba_leaves_a_negative_power_of_an_integer_to_python(untraced, capsys):
+    np.testing.assert_array_equal(draws(scaled), draws(scaled, compile=False))
+    assert "write float(n)" in capsys.readouterr().err
+
+
+def test_a_record_that_parts_from_python_is_dropped_with_a_warning(monkeypatch):
+    trace = _tracing.trace
+    monkeypatch.setattr(
+        _tracing, "trace", lambda _, *given, **keys: trace(lambda y: y[0], *given, **keys)
+    )
+    with pytest.warns(mcsim.McsimWarning, match="On the lanes, scaled gives .* in replication 0"):
+        found = mcsim.run(STUDY, statistics=scaled).draws()["scaled"]
+    np.testing.assert_array_equal(found, draws(scaled, compile=False))
 
 
 @mcsim.estimator
@@ -83,7 +105,7 @@ def wraps_in_numpy(y, scale=1):
 
 
 @pytest.mark.slow
-def test_a_form_that_parts_from_python_is_dropped_in_that_cell_with_one_warning():
+def test_a_form_that_parts_from_python_is_dropped_in_that_cell_with_one_warning(untraced):
     with pytest.warns(mcsim.McsimWarning) as caught:
         result = mcsim.run(STUDY, statistics=wraps_in_numpy, grid={"scale": [1, 10, 11]})
     assert result.summary["estimate"].tolist() == [20, -56, -36]
@@ -151,6 +173,22 @@ def test_blas_has_one_thread_during_a_run_only():
         before = blas_threads(None)
         assert draws(blas_threads, replications=2, compile=False).tolist() == [1, 1]
         assert blas_threads(None) == before
+
+
+@mcsim.process
+def walk(noise):
+    for t in range(1, len(noise)):
+        noise[t] += noise[t - 1]
+    return noise
+
+
+@pytest.mark.slow
+def test_a_loop_over_a_long_series_goes_to_numba(capsys):
+    keys = {"process": walk, "grid": {"n": [100, 20_000]}, "replications": 4}
+    study = {key: value for key, value in STUDY.items() if key != "n"} | {"statistics": scaled}
+    found = run(study, **keys).draws()
+    assert capsys.readouterr().err.count("walk runs through numba") == 1
+    np.testing.assert_allclose(found, run(study, **keys, compile=False).draws(), rtol=1e-9)
 
 
 @mcsim.estimator
