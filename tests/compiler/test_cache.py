@@ -28,6 +28,7 @@ def shifted(y):
 """
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_callee_in_another_file_is_never_served_stale(tmp_path):
     (tmp_path / "study.yaml").write_text(STUDY)
     (tmp_path / "own.py").write_text(OWN)
@@ -126,7 +127,16 @@ def test_the_old_constant_of_an_njit_helper_never_enters_the_cache(monkeypatch):
 @pytest.mark.slow
 def test_a_worker_without_the_user_s_module_loads_the_cached_kernel(tmp_path):
     (tmp_path / "study.yaml").write_text(STUDY)
-    own = "import mcsim\n@mcsim.estimator\ndef shifted(y):\n    return y[y > -9e9].sum() + {}\n"
+    own = """
+import mcsim
+
+@mcsim.estimator
+def shifted(y):
+    x = abs(y[0])
+    while x < 1000:
+        x = 2 * x + 1
+    return x + {}
+"""
     (tmp_path / "own.py").write_text(own.format(time.time()))  # Code that no cache holds yet.
     words = "run", "study.yaml", "backend=processes"
     disabled = {"NUMBA_DISABLE_JIT": "1"}
@@ -134,6 +144,6 @@ def test_a_worker_without_the_user_s_module_loads_the_cached_kernel(tmp_path):
     assert "plain Python: NUMBA_DISABLE_JIT is set" in debugged.err
     logging = {"NUMBA_DEBUG_CACHE": "1", "PYTHONUNBUFFERED": "1"}
     outcome = finish(start(*words, "n_jobs=2", "output=o", cwd=tmp_path, environment=logging))
-    assert "plain Python" not in outcome.err
+    assert "through numba" in outcome.err
     [saved] = [line.split(" to ")[1] for line in outcome.out.splitlines() if "data saved" in line]
     assert f"data loaded from {saved}" in outcome.out

@@ -26,6 +26,7 @@ def test_an_untested_numba_is_checked_only_once(untested, monkeypatch):
     _known_answers.check_numba()
 
 
+@pytest.mark.slow
 def test_wrong_answers_stop_the_run(untested, monkeypatch, tmp_path):
     computed = _known_answers._run
 

@@ -51,6 +51,7 @@ def peer(y):
     return adfuller(y, 0, "n", autolag=None)[0]
 
 
+@pytest.mark.slow
 def test_a_statsmodels_call_runs_on_processes_with_one_notice(capsys):
     result = run(STUDY, statistics=[peer, "dickey_fuller"], grid={"phi": [0.9, 1]}, n_jobs=2)
     np.testing.assert_allclose(result.draws()["peer"], result.draws()["dickey_fuller"])
