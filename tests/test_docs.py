@@ -4,7 +4,9 @@ import re
 import shlex
 import shutil
 
+import numpy as np
 import pytest
+import scipy.stats
 from support import ROOT, cli
 
 import mcsim
@@ -60,6 +62,12 @@ def test_the_page_on_tables_and_figures(as_a_user):
 @pytest.mark.slow
 def test_the_page_on_critical_values(as_a_user):
     assert follow("docs/critical-values.md")["surface"].sizes == (25, 50, 100, 250)
+
+
+def test_the_statistic_that_the_manual_adds(as_a_user):
+    added = follow("docs/extending.md")["jarque_bera"]
+    y = np.random.default_rng(1).exponential(size=100)
+    assert added(y) == pytest.approx(scipy.stats.jarque_bera(y).statistic)
 
 
 @pytest.mark.slow
