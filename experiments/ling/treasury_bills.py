@@ -10,56 +10,106 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
+from scipy.optimize import minimize
+from scipy.signal import lfilter
 from scipy.stats import chi2, norm
 
 import mcsim
+from mcsim.report._canvas import canvas
+from mcsim.statistics.dar._checks import portmanteau
 
 PRINTED = {
     "AR(1)": "phi 0.3877 (0.052); Q(3, 6, 12) = 0.7, 2.90, 10.31",
     "DAR(1)": "phi 0.3810 (0.0777), omega 0.0023 (0.0002), alpha 0.6209 (0.0908);\n"
     "  Q(3, 6, 12) = 1.75, 3.77, 19.65; Q2(3, 6, 12) = 2.61, 3.50, 15.86",
+    "AR(1)-GARCH(1,1)": "phi 0.3394 (0.0603), omega 0.00001 (0.00004),\n"
+    "  alpha 0.3946 (0.0422), beta 0.6913 (0.0252)",
 }
+PRINTED_LIKELIHOODS = {"AR(1)": 405.96, "DAR(1)": 483.87, "AR(1)-GARCH(1,1)": 503.90}
 
 
-def portmanteau(values: np.ndarray, gradient: np.ndarray, lags: int) -> float:
-    """n r' V^-1 r, where V is the autocorrelations' covariance once parameters are estimated.
+def garch_terms(y: np.ndarray, phi: float, omega: float, alpha: float, beta: float) -> np.ndarray:
+    """Each month's log-likelihood in (5.3) and (5.4). The variance starts at its sample value."""
+    squares = (y[1:] - phi * y[:-1]) ** 2
+    before = np.r_[squares.mean(), squares[:-1]]
+    variance = lfilter([1], [1, -beta], omega + alpha * before, zi=[beta * squares.mean()])[0]
+    return -0.5 * (np.log(2 * np.pi * variance) + squares / variance)
 
-    With standardised residuals and the mean's gradient this is the test of Li (1992); with their
-    squares and the variance's gradient, that of Li and Mak (1994).
+
+def fit_garch(y: np.ndarray) -> tuple[pd.DataFrame, float]:
+    """The estimates with their standard errors, and the log-likelihood.
+
+    As in the paper, alpha + beta may exceed 1. The errors are from the scores' outer product.
     """
-    n, centred = len(values), (values - values.mean()) / values.std()
-    past = np.column_stack([np.pad(centred[:-lag], (lag, 0)) for lag in range(1, lags + 1)])
-    correlations, links = past.T @ centred / n, past.T @ gradient / n
-    covariance = np.eye(lags) - links @ np.linalg.solve(gradient.T @ gradient / n, links.T)
-    return float(n * correlations @ np.linalg.solve(covariance, correlations))
+    units = np.array([1, y.var(), 1, 1])  # Puts all four on one scale for the search.
+
+    def terms(point: np.ndarray) -> np.ndarray:
+        return garch_terms(y, *(point * units))
+
+    bounds = [(-1, 1), (1e-8, None), (0, None), (0, 1)]
+    searches = [
+        minimize(lambda point: -terms(point).sum(), start, method="L-BFGS-B", bounds=bounds)
+        for start in ([0.3, 0.05, 0.1, 0.85], [0.3, 0.3, 0.4, 0.3])
+    ]
+    best = min(searches, key=lambda search: search.fun)
+    steps = 1e-6 * np.eye(4)
+    scores = np.column_stack([(terms(best.x + h) - terms(best.x - h)) / 2e-6 for h in steps])
+    errors = np.sqrt(np.diag(np.linalg.inv(scores.T @ scores)))
+    columns = {"estimate": best.x * units, "standard error": errors * units}
+    return pd.DataFrame(columns, ["phi", "omega", "alpha", "beta"]), -best.fun
 
 
-def show_check(name: str, values: np.ndarray, gradient: np.ndarray) -> None:
-    found = {lags: portmanteau(values, gradient, lags) for lags in (3, 6, 12)}
-    texts = (f"{name}({m}) = {q:.2f} (p {chi2.sf(q, m):.3f})" for m, q in found.items())
-    print("  " + ", ".join(texts))
-
-
-def forecast_figure(
-    x: pd.Series, bands: dict[str, tuple[pd.Series, pd.Series]], path: Path
+def time_plot(
+    path: Path, title: str, name: str, values: pd.Series, bands: dict[str, pd.DataFrame]
 ) -> None:
-    figure = Figure((9, 4.5), layout="constrained")
-    panel, dates = figure.subplots(), pd.to_datetime(x.index.astype(str))
-    panel.plot(dates, x, color="black", linewidth=1, label="ln rate")
-    for (name, (centre, reach)), colour in zip(bands.items(), ("#D55E00", "#0072B2"), strict=True):
-        panel.plot(dates, centre - reach, dates, centre + reach, color=colour, linewidth=0.8)
-        panel.lines[-1].set_label(f"{name}, 95% one step ahead")
-    panel.set_title("Figure 4. Forecast intervals for the logarithm of the Treasury bill rate")
-    panel.legend()
+    dates = pd.to_datetime(values.index.astype(str))
+    with canvas(title, [""], "", name) as sheet:
+        (panel,) = sheet.panels
+        sheet.line(panel, "Data" if bands else "", dates, values)
+        for model, band in bands.items():
+            for end in ("low", "high"):
+                sheet.line(panel, f"{model}, 95% one step ahead", dates, band[end])
     path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=110)
+    sheet.figure.savefig(path)
+    print(f"Saved {path}")
+
+
+def show_fits(y: pd.Series) -> dict[str, pd.DataFrame]:
+    """Prints the three fits beside the paper's, and gives two models' intervals for y."""
+    ar, dar = mcsim.fit(y, "ar1", trend="n"), mcsim.fit(y, "dar")
+    garch, garch_likelihood = fit_garch(y.to_numpy())
+    print(f"\nAR(1) printed: {PRINTED['AR(1)']}\n{ar}")
+    eta, lagged = ar.std_resid.to_numpy(), y.to_numpy()[:-1, None]
+    for m in (3, 6, 12):
+        checks = {
+            "Q": portmanteau(eta, lagged, m),
+            "Q2": portmanteau(eta**2, np.ones_like(lagged), m),
+        }
+        texts = (f"{name}({m}) = {q:.2f} (p {chi2.sf(q, m):.3g})" for name, q in checks.items())
+        print("  " + ", ".join(texts))
+    print(f"\nDAR(1) printed: {PRINTED['DAR(1)']}\n{dar}")
+    print(f"\n{mcsim.stats.dar_wald(y, alpha0=0.1)}")
+    print(f"\nAR(1)-GARCH(1,1) printed: {PRINTED['AR(1)-GARCH(1,1)']}\n{garch.round(6)}")
+    persistence = garch["estimate"][["alpha", "beta"]].sum()
+    variance = "finite" if persistence < 1 else "infinite"
+    print(f"alpha + beta = {persistence:.3f}, so the variance is {variance}. The paper has 1.086.")
+    likelihoods = pd.DataFrame({"printed": PRINTED_LIKELIHOODS})
+    likelihoods["ours"] = [ar.loglikelihood, dar.loglikelihood, garch_likelihood]
+    print(f"\nLog-likelihoods\n{likelihoods.round(2)}")
+    mean, reach = y.iloc[1:] - ar.resid, norm.ppf(0.975) * np.sqrt(np.mean(ar.resid**2))
+    constant_width = pd.DataFrame({"low": mean - reach, "high": mean + reach})
+    return {"AR(1)": constant_width, "DAR(1)": dar.forecast_intervals(0.95)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file")
-    parser.add_argument("--figure", type=Path, default=Path("results/runs/ling_figure4.png"))
+    parser.add_argument(
+        "--figure",
+        type=Path,
+        default=Path("results/runs/ling_figure4.png"),
+        help="the file for Figure 4; Figures 2 and 3 go beside it",
+    )
     arguments = parser.parse_args()
     try:
         data = mcsim.read_series(arguments.file, start="1972-07", end="2001-08", transform="log")
@@ -67,25 +117,18 @@ def main() -> None:
         parser.error(str(error))
     x = data.values
     y = x.diff().iloc[1:]
-    lagged = y.to_numpy()[:-1, None]
     print(data.describe())
     print("Today's series does not give the paper's estimates. Both are shown.")
-    fits = {"AR(1)": mcsim.fit(y, "ar1", trend="n"), "DAR(1)": mcsim.fit(y, "dar")}
     recent = x.index[x.index.astype(str) >= "1989-02"]
-    bands = {}
-    for name, fit in fits.items():
-        scale = fit.resid / fit.std_resid
-        eta, sd = fit.std_resid.to_numpy(), scale.to_numpy()[:, None]
-        print(f"\n{name} printed: {PRINTED[name]}\n{fit}")
-        show_check("Q", eta, lagged / sd)
-        terms = [np.ones_like(lagged), lagged**2] if name == "DAR(1)" else [np.ones_like(lagged)]
-        show_check("Q2", eta**2, np.hstack(terms) / sd**2)
-        bands[name] = (x - fit.resid)[recent], norm.ppf(0.975) * scale[recent]
-    print("\n", mcsim.stats.dar_wald(y, alpha0=0.1), sep="")
-    narrower = (bands["DAR(1)"][1] < bands["AR(1)"][1]).mean()
+    bands = {name: band.add(x.shift(), axis=0).loc[recent] for name, band in show_fits(y).items()}
+    widths = {name: band["high"] - band["low"] for name, band in bands.items()}
+    narrower = (widths["DAR(1)"] < widths["AR(1)"]).mean()
     print(f"\nFrom February 1989 the DAR interval is the narrower in {narrower:.0%} of the months.")
-    forecast_figure(x[recent], bands, arguments.figure)
-    print(f"Saved {arguments.figure}")
+    fourth = arguments.figure
+    second, third = (fourth.with_stem(f"ling_figure{number}") for number in (2, 3))
+    time_plot(second, "Figure 2. The logarithm of the Treasury bill rate", "ln rate", x, {})
+    time_plot(third, "Figure 3. Its monthly change", "change in ln rate", y, {})
+    time_plot(fourth, "Figure 4. Forecast intervals for the rate", "ln rate", x[recent], bands)
 
 
 if __name__ == "__main__":

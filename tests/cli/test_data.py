@@ -137,7 +137,8 @@ def test_the_treasury_bill_example(tmp_path):
         "ling/treasury_bills.py", shared_file("data/tb3ms.csv"), "--figure", tmp_path / "f.png"
     )
     assert "does not give the paper's estimates" in out
-    assert out.count("Q2(12)") == 3  # The fit's own, and the script's two.
+    assert out.count("Q2(12)") == 2
+    assert "alpha + beta = 0.975" in out
     assert (tmp_path / "f.png").exists()
 
 
