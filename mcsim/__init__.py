@@ -24,9 +24,11 @@ if TYPE_CHECKING:
     from mcsim._replay import Replay, replay
     from mcsim._run import run
     from mcsim._tabulate import critical_values
-    from mcsim.catalogue._decorators import bootstrap, estimator, interval, law, process, statistic
     from mcsim.catalogue._parameters import within
     from mcsim.catalogue._surface import Surface
+    from mcsim.catalogue.decorators._estimates import estimator, interval
+    from mcsim.catalogue.decorators._series import bootstrap, law, process
+    from mcsim.catalogue.decorators._test import statistic
     from mcsim.files._read import read_series
     from mcsim.inference._apply import fit, test
     from mcsim.inference._outcomes import ConfidenceSet, FitResult, TestResult
@@ -46,21 +48,21 @@ _HOMES = {
     "Surface": "catalogue._surface",
     "Table": "report._table",
     "TestResult": "inference._outcomes",
-    "bootstrap": "catalogue._decorators",
+    "bootstrap": "catalogue.decorators._series",
     "critical_values": "_tabulate",
-    "estimator": "catalogue._decorators",
+    "estimator": "catalogue.decorators._estimates",
     "fit": "inference._apply",
-    "interval": "catalogue._decorators",
-    "law": "catalogue._decorators",
+    "interval": "catalogue.decorators._estimates",
+    "law": "catalogue.decorators._series",
     "load": "report._result",
     "measure": "measures._own",
     "plan": "_plan",
-    "process": "catalogue._decorators",
+    "process": "catalogue.decorators._series",
     "read_series": "files._read",
     "replay": "_replay",
     "reproduce": "papers._reproduce",
     "run": "_run",
-    "statistic": "catalogue._decorators",
+    "statistic": "catalogue.decorators._test",
     "test": "inference._apply",
     "within": "catalogue._parameters",
 }

@@ -112,6 +112,11 @@ def make_definition(
     )
 
 
+def as_names(names: Sequence[str]) -> tuple[str, ...]:
+    """A single name may be given as it is, outside a list."""
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
 def _inputs(facts: Facts) -> Inputs:
     return Inputs(
         facts.get("prepare"),
