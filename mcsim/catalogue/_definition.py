@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -149,14 +149,6 @@ class Definition:
     computes: Computes
     tests: Tests
     estimates: Estimates
-
-    if not TYPE_CHECKING:
-
-        def __getattr__(self, name):
-            for part in ("inputs", "generates", "computes", "tests", "estimates"):
-                if not name.startswith("_") and hasattr(vars(self).get(part), name):
-                    return getattr(vars(self)[part], name)
-            raise AttributeError(name)
 
     @property
     def tail(self) -> Tail | None:

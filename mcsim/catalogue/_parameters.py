@@ -263,10 +263,6 @@ def argument_names(function: Callable) -> tuple[str, ...]:
     return code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
 
 
-def evaluate(hook: Callable | None, values: Mapping[str, object]) -> Any:
-    return hook and hook(values)
-
-
 def plain(value: object) -> Any:
     """The value in JSON's types."""
     if hasattr(value, "__array__"):
