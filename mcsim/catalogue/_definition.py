@@ -162,7 +162,11 @@ class Definition:
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
-        """The options: every argument that neither the engine nor `inputs` supplies."""
+        """The options: every argument that neither the engine nor `inputs` supplies.
+
+        The function, its steps and `prepare` share their options by name. One of them gives the
+        default, and an option for which none does is required.
+        """
         inputs = self.inputs
         taken = {*SUPPLIED, *inputs.fixed, *inputs.channels, *inputs.uses}
         taken.update(name for step in inputs.steps for name in step.uses)
@@ -177,7 +181,7 @@ class Definition:
         for parameter in declared:
             if parameter.default is not REQUIRED:
                 found[parameter.name] = parameter
-            elif not parameter.prepared and not inputs.prepare:
+            elif not parameter.prepared:
                 found.setdefault(parameter.name, parameter)
         return {name: parameter for name, parameter in found.items() if name not in taken}
 
