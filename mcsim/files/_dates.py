@@ -164,10 +164,12 @@ def _months(parts: pd.DataFrame) -> np.ndarray:
     """The month that each date starts in, from whichever part gives it."""
     month = _field(parts, "month", 1) + 3 * (_field(parts, "quarter", 1) - 1)
     month += 6 * (_field(parts, "half_year", 1) - 1)
-    for number, opening in enumerate(MONTHS if "name" in parts else (), 1):
-        month[matches(parts["name"].fillna(""), f"(?:{opening}).*")] = number
-    for number, numeral in enumerate(_ROMAN if "roman" in parts else ()):
-        month[parts["roman"] == numeral] = 3 * number + 1
+    if "name" in parts:
+        for number, opening in enumerate(MONTHS, 1):
+            month[matches(parts["name"].fillna(""), f"(?:{opening}).*")] = number
+    if "roman" in parts:
+        for number, numeral in enumerate(_ROMAN):
+            month[parts["roman"] == numeral] = 3 * number + 1
     return month
 
 

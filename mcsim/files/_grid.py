@@ -27,8 +27,10 @@ class Grid:
     @cached_property
     def middles(self) -> dict[int, pd.Series]:
         """In a long file, the middle of each column that is all plain numbers or all ISO times."""
+        if len(self.cells) <= 3 * EDGE:
+            return {}
         found = {}
-        for column, cells in self.cells.items() if len(self.cells) > 3 * EDGE else ():
+        for column, cells in self.cells.items():
             middle = cells.iloc[EDGE:-EDGE]
             values = plain_numbers(middle)
             if (values := iso_times(middle) if values is None else values) is not None:

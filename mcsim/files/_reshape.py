@@ -95,7 +95,9 @@ def turned(grid: Grid, wanted: Sequence[str], where: Mapping[str, object]) -> Ta
 def _row_of_dates(grid: Grid) -> tuple[int, pd.Series] | None:
     """The first row with three dates or more side by side, unless dates run down a column too."""
     kinds = grid.kinds[:50]
-    for place in range(len(kinds) - 1) if kinds.shape[1] >= 3 else ():
+    if kinds.shape[1] < 3:
+        return None
+    for place in range(len(kinds) - 1):
         row = grid.cells.iloc[place].astype(TEXT).str.replace(_DRESSED_YEAR, r"\1", regex=True)
         dates = row[is_date(row) | matches(row, YEAR)]
         if len(dates) < 3 or not dates.is_unique or 2 * len(dates) < (row != "").sum() - 8:

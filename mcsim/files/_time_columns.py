@@ -140,9 +140,11 @@ def times_in(table: Table, column: int) -> np.ndarray | None:
 
 def counters(table: Table) -> list[int]:
     """The columns that number the rows, or give a time in units of their own, such as 0.25."""
-    found = []
     alone = len(table.numeric) < 2 and (table.names[0] or not any(table.names))
-    for column in () if alone else table.named(COUNTER_NAME):
+    if alone:
+        return []
+    found = []
+    for column in table.named(COUNTER_NAME):
         if column not in table.numeric or (column and not table.names[column]):
             continue
         values = times_in(table, column)

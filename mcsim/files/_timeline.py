@@ -112,11 +112,12 @@ def _counts_down(table: Table, counting: list[int]) -> bool:
         keys = years if all(years) and years[0] != years[-1] else keys
         if all(keys) and keys[0] != keys[-1] and keys == sorted(keys, reverse=True):
             return True
+    if not counting:
+        return False
     # A time outranks a row number, which a program adds whatever the order.
-    for column in sorted(counting, key=lambda column: column not in table.named(f"{TIME_NAME}|t")):
-        values = times_in(table, column)
-        return values is not None and values[0] > values[-1]
-    return False
+    times = [column for column in counting if column in table.named(f"{TIME_NAME}|t")]
+    values = times_in(table, times[0] if times else counting[0])
+    return values is not None and values[0] > values[-1]
 
 
 def _several_series(table: Table, rows: np.ndarray, time: list[int], at: np.ndarray) -> str | None:

@@ -171,8 +171,10 @@ def _test_result(observed: Observed, reference: Reference, warnings: Sequence[st
 
 
 def _critical_values(null: Null) -> CriticalValues:
+    if not null.known:
+        return {}
     found: dict[str, float | tuple[float, float]] = {}
-    for level in USUAL_LEVELS if null.known else ():
+    for level in USUAL_LEVELS:
         with contextlib.suppress(ConfigError):  # A table may lack the level.
             low, high = null.bounds(level)
             if null.is_p_value:

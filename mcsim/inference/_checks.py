@@ -60,8 +60,9 @@ def breaches(observed: Observed, reference: Reference) -> list[str]:
             long_enough = len(y) >= _SHORTEST_CHECKED or not test.definition.builtin
             if each.check and long_enough and (text := each.check(y, options)):
                 found.append(f"{test.name} {text}" if text[0].islower() else text)
-        # A series that breaks the model says nothing of the size under it.
-        for each in () if found else relevant:
+        if found:  # A series that breaks the model says nothing of the size under it.
+            return found
+        for each in relevant:
             if isinstance(each, LargeSample):
                 found += _wrong_size(test, each, y, reference.nulls[test.outputs[0]])
     return found

@@ -35,7 +35,9 @@ class Store:
         self._pending: list[Segment] = []
         self._pending_bytes = self._kept_bytes = 0
         self._saved_at = time.monotonic()
-        for path in part_files(folder) if folder else ():
+        if folder is None:
+            return
+        for path in part_files(folder):
             segments = read_part(path)
             if segments is None and repair:
                 notice(f"{path} is damaged: its replications will be computed again")

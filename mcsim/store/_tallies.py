@@ -73,7 +73,9 @@ class Tallies:
         self._growing: dict[str, dict[int, _Growing]] = defaultdict(dict)
         self._unsaved: dict[_Growing, None] = {}
         self._saved_at = time.monotonic()
-        for path in part_files(folder, SUFFIX) if folder else ():
+        if folder is None:
+            return
+        for path in part_files(folder, SUFFIX):
             if label := _tally_files.read_label(path):
                 self._saved[label.key].append(_Saved(label, path))
             elif repair:
@@ -99,8 +101,9 @@ class Tallies:
             self.checkpoint()
 
     def checkpoint(self) -> None:
-        for growing in list(self._unsaved) if self._folder else ():
-            self._save(growing)
+        if self._folder:
+            for growing in list(self._unsaved):
+                self._save(growing)
         self._saved_at = time.monotonic()
 
     def read(self, quantity: Quantity, total: int) -> Tally:

@@ -149,8 +149,9 @@ def _locate(study: object, config_dirs: Sequence[Path]) -> tuple[str, Path]:
     if os.path.isfile(path):
         return path.stem, path
     for folder in (each / part for each in config_dirs for part in ("", "study")):
-        for file in filter(os.path.isfile, (folder / path, folder / f"{path}.yaml")):
-            return file.stem, file
+        for file in (folder / path, folder / f"{path}.yaml"):
+            if os.path.isfile(file):
+                return file.stem, file
     if (name := str(study).replace("\\", "/")) in studies:
         return name, studies[name]
     if path.suffix in (".yaml", ".yml"):

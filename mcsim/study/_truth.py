@@ -42,8 +42,9 @@ class Truths:
                 if value is None or not variables(value) <= known.keys():
                     continue
             truths[output] = NUMBER.check(resolve(value, known, key), key)
-            for name in model.ambiguous(read) if with_law else ():
-                self._warn(label, output, name, source)
+            if with_law:
+                for name in model.ambiguous(read):
+                    self._warn(label, output, name, source)
         return truths
 
     def _warn(self, label: str, output: str, name: str, source: Source) -> None:

@@ -124,7 +124,8 @@ def _explain(error: yaml.YAMLError, text: str) -> str:
     if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
         return " ".join(str(error).split()) + "."
     number = error.problem_mark.line
-    line = [*text.split("\n"), ""][min(number, text.count("\n") + 1)]
+    lines = text.split("\n")
+    line = lines[number] if number < len(lines) else ""
     context = ""
     if error.context_mark and error.context:
         context = f" ({error.context} from line {error.context_mark.line + 1})"

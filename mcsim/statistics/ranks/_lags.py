@@ -143,8 +143,9 @@ def _plain_lags(
 ) -> None:
     """z_i = sqrt(n - i) sum x_t x_(t-i) / sum x_t^2, for the filtered series x."""
     n, mean = len(y), 0.0
-    for t in range(n if demean else 0):
-        mean += filtered[t] / n
+    if demean:
+        for t in range(n):
+            mean += filtered[t] / n
     centred = out[-n:]
     for t in range(n):
         centred[t] = filtered[t] - mean

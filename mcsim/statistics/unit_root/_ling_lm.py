@@ -14,10 +14,12 @@ from mcsim.statistics._tables import ling, surface
 
 
 def _centre(values: Block, demeaned: bool) -> Lanes:
+    if not demeaned:
+        return 0.0
     total = 0.0
-    for t in range(len(values) if demeaned else 0):
+    for t in range(len(values)):
         total += values[t]
-    return total / len(values) if demeaned else 0.0
+    return total / len(values)
 
 
 def _compiled_in(demeaned: bool, root: Literal[1, -1] = 1) -> dict[str, Constant]:

@@ -73,7 +73,8 @@ class Record:
         slots = np.zeros(_control.INPUT_ROWS + 1, np.int64)
         slots[_control.PROGRAM], slots[_control.WORKSPACE] = triples.ctypes.data, workspace
         slots[_control.COUNT] = np.prod(self.shape, dtype=int)
-        for name, rows in list(self.inputs.items())[:1]:
+        if self.inputs:
+            name, rows = next(iter(self.inputs.items()))
             slots[_control.INPUT], slots[_control.INPUT_ROWS] = blocks[name], rows
         return Program(address, slots, memory.nbytes, (memory, triples, self.constants))
 
