@@ -32,6 +32,7 @@ def _residuals(
     centre_levels: Prepared[bool],
     centre_changes: Prepared[bool],
 ) -> None:
+    """x_t = y_t - mean(y), or y_t itself: levels and changes each have their own setting."""
     centre_columns(y, out, n, centre_changes if differences else centre_levels)
 
 

@@ -10,7 +10,10 @@ from mcsim.statistics._guards import status_of, unless
 
 
 def dot(first: Block, second: Block) -> Lanes:
-    """Over the length of the first. Two sums, since one would wait for each addition."""
+    """sum_t a_t b_t over the length of the first.
+
+    It keeps two sums, since one would wait for each addition.
+    """
     even, odd = first[0] * 0.0, 0.0
     for t in range(0, len(first) - 1, 2):
         even += first[t] * second[t]
@@ -57,6 +60,8 @@ def detrended(y: Block, basis: np.ndarray) -> Block:
 def regress(table: Block, count: int, rows: int) -> tuple[Block, Lanes]:
     """Leaves each column as its residual on the earlier ones, and gives factors and a status.
 
+    Gram and Schmidt's method: e_k = x_k - sum_(j < k) c_jk e_j, with c_jk = e_j'x_k / e_j'e_j.
+
     factors[j * count + j] is column j's residual sum of squares, and factors[j * count + k] the
     coefficient of the later column k on it.
     """
@@ -75,7 +80,11 @@ def regress(table: Block, count: int, rows: int) -> tuple[Block, Lanes]:
 
 
 def solve(factors: Block, count: int, rows: int) -> tuple[Block, Block, Lanes]:
-    """The coefficients, their covariance matrix by rows, and the unbiased error variance."""
+    """The coefficients, their covariance matrix by rows, and the unbiased error variance.
+
+    With C the unit triangle of `regress`'s coefficients, c its last column and D the residual sums
+    of squares: b = C^-1 c, Var(b) = s^2 C^-1 D^-1 C^-T and s^2 = e'e / (rows - regressors).
+    """
     size = count - 1
     inverse = zeros(factors, size * size)
     coefficients, covariance = zeros(factors, size), zeros(factors, size * size)

@@ -47,10 +47,12 @@ def _parts(
 def _quadratic(
     y: Block, scaled: Block, extra: Prepared[int], weights: Prepared[np.ndarray]
 ) -> Lanes:
+    """Q of `_parts` alone."""
     return _parts(y, scaled, extra, weights)[0]
 
 
 def _linear(y: Block, scaled: Block, extra: Prepared[int], weights: Prepared[np.ndarray]) -> Lanes:
+    """L = sum_i w_i z_(extra + i), with the first row of weights."""
     return _weighted_sum(scaled, weights[0], extra)
 
 

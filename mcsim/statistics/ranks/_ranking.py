@@ -81,7 +81,10 @@ def _share_ties(keys: Block, times: np.ndarray, table: np.ndarray, out: np.ndarr
 
 
 def _rank_scores(y: Block, out: Block, ordered: Block, table: Prepared[np.ndarray]) -> None:
-    """Each observation's score as the later of a pair, then its score as the earlier."""
+    """Each observation's score as the later of a pair, then its score as the earlier.
+
+    They are a(R_t) = table[0, R_t] and b(R_t) = table[1, R_t], where R_t is the rank from 0.
+    """
     n = len(y)
     keys, times = ordered[:n], as_array(ordered[n:])
     later, earlier = as_array(out[:n]), as_array(out[n:])

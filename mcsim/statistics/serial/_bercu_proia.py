@@ -181,7 +181,10 @@ def _general(fit: Block, size: int, rho0: float) -> Lanes:
     ),
 )
 def bercu_proia(y: Block, fit: Block, size: Prepared[int]) -> Lanes:
-    """Durbin-Watson test of rho = 0 in an AR(1): Theorem 4.6."""
+    """Durbin-Watson test of rho = 0 in an AR(1): Theorem 4.6.
+
+    T = n (D - 2)^2 / (4 theta^2), at the least-squares estimate of theta.
+    """
     return unless(fit[STATUS], _uncorrelated(fit, size))
 
 
@@ -190,7 +193,10 @@ def bercu_proia(y: Block, fit: Block, size: Prepared[int]) -> Lanes:
     assumptions=_assuming(", and theta is not near rho0 or -rho0", _fitted_given_rho),
 )
 def bercu_proia_rho(y: Block, fit: Block, size: Prepared[int], rho0: Correlation = 0.0) -> Lanes:
-    """Durbin-Watson test of rho = rho0 where theta is not -rho: Theorem 4.5."""
+    """Durbin-Watson test of rho = rho0 where theta is not -rho: Theorem 4.5.
+
+    T = n (D - D0)^2 / V, where D0 is the limit of D under the null and V its variance.
+    """
     return unless(fit[STATUS], _general(fit, size, rho0))
 
 
@@ -202,7 +208,10 @@ def bercu_proia_rho(y: Block, fit: Block, size: Prepared[int], rho0: Correlation
 def bercu_proia_critical(
     y: Block, fit: Block, size: Prepared[int], basis: Prepared[np.ndarray]
 ) -> Lanes:
-    """Durbin-Watson test of the critical case theta = -rho: Theorem 4.4."""
+    """Durbin-Watson test of the critical case theta = -rho: Theorem 4.4.
+
+    T = n (1 - s) (D - 2)^2 / (4 s^2 (1 + s)), with s = sum x_t x_(t-2) / sum x_(t-2)^2.
+    """
     return unless(fit[STATUS], _critical(fit, size, _second_lag(y, basis)))
 
 

@@ -25,6 +25,7 @@ def _outputs(names: list[str]) -> tuple[str, ...]:
 
 
 def _estimates(factors: Block, status: Lanes, size: int, rows: int) -> Block:
+    """The coefficients b, their standard errors sqrt(Var(b)_kk), and s^2."""
     coefficients, covariance, variance = solve(factors, size + 1, rows)
     values = zeros(factors, 2 * size + 1)
     for k in range(size):

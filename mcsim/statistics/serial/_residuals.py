@@ -90,7 +90,7 @@ RESIDUALS = Step(_residuals, _rows)
 
 
 def correlation(fit: Block) -> Lanes:
-    """The slope of each residual on the one before: (3.2) of Bercu and Proïa."""
+    """rho = sum e_t e_(t-1) / sum e_(t-1)^2, which is (3.2) of Bercu and Proïa."""
     return fit[PRODUCTS] / (fit[SQUARES] - fit[LAST] ** 2)
 
 

@@ -200,5 +200,8 @@ def _durbin_watson_null(n: int, fixed: np.ndarray) -> Distribution:
     ],
 )
 def durbin_watson(y: Block, fit: Block) -> Lanes:
-    """Durbin-Watson test, two-sided, for a regression without lagged values of the series."""
+    """Durbin-Watson test, two-sided, for a regression without lagged values of the series.
+
+    D = sum (e_t - e_(t-1))^2 / sum e_t^2.
+    """
     return unless(fit[STATUS], durbin_watson_ratio(fit))

@@ -22,7 +22,11 @@ _TILE = 64
 
 
 def _normal_equations(y: Block, control: Block, order: int, ridge: float) -> Block:
-    """Products of the ARX(p + 1, 2) regressors and, last, their target: the upper triangle."""
+    """Products of the ARX(p + 1, 2) regressors and, last, their target: the upper triangle.
+
+    sums[i, j] = sum_t z_it z_jt, plus the ridge on the regressors' diagonal, with
+    z_t = (X_(t-1), ..., X_(t-p-1), U_(t-2), X_t - U_(t-1)).
+    """
     size = order + 3
     sums, target = zeros(y, size * size), zeros(y, _TILE)
     for start in range(order + 1, len(y), _TILE):  # A tile's rows stay in the first-level cache.

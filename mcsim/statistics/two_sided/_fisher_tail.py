@@ -7,8 +7,9 @@ _MOST_TERMS = 10_000
 
 
 def fisher_tail(f: Lanes, numerator: int, denominator: int, log_beta: float) -> Lanes:
-    """The incomplete beta function's continued fraction, by Lentz's method.
+    """P(F > f) = I_x(denominator / 2, numerator / 2), at x = 1 / (1 + f numerator / denominator).
 
+    The incomplete beta function I comes from its continued fraction, by Lentz's method.
     `log_beta` is ln B(numerator / 2, denominator / 2).
     """
     odds = max(f, 0.0) * (numerator / denominator)

@@ -82,6 +82,8 @@ def load_target(
 ) -> None:
     """The dependent variable less the sums at their `known` coefficients.
 
+    That is y_t - sum_j known_j (y_(t-j) + y_(t+j)). Without `weights` it is y_t itself.
+
     An explosive series has rounded its noise away, so that difference is formed from the shocks.
     """
     for i in range(len(target)):
@@ -93,6 +95,7 @@ def load_target(
 
 
 def around(y: Block, order: int, first: int, i: int, lag: int) -> Lanes:
+    """y_(t-lag) + y_(t+lag), at the subsample's ith time t."""
     t = order + first + i * (order + 1)
     return y[t - lag] + y[t + lag]
 
