@@ -78,12 +78,6 @@ def isfinite(x: Lanes) -> Mask:
     Returns
     -------
     mask
-        For `where` or `any_lane`.
-
-    Examples
-    --------
-    >>> mcsim.lanes.isfinite(mcsim.lanes.UNDEFINED)
-    False
     """
     return abs(x) < math.inf
 
@@ -109,7 +103,7 @@ def log_positive(x: Lanes) -> Lanes:
 
 
 def log(x: Lanes) -> Lanes:
-    """The natural logarithm in each lane, with the same bits on every processor.
+    """The natural logarithm. Numbers under 2^-1022 count as zero.
 
     Parameters
     ----------
@@ -119,12 +113,6 @@ def log(x: Lanes) -> Lanes:
     Returns
     -------
     lanes
-        NaN below zero, and minus infinity from zero up to $2^{-1022}$.
-
-    Examples
-    --------
-    >>> round(float(mcsim.lanes.log(2.0)), 6)
-    0.693147
     """
     special = where(x >= 0.0, where(x > 1.0, math.inf, -math.inf), math.nan)
     return where((x >= _SMALLEST_NORMAL) & isfinite(x), log_positive(x), special)
@@ -139,7 +127,7 @@ def _split_exp(x: Lanes) -> tuple[Lanes, Lanes]:
 
 
 def exp(x: Lanes) -> Lanes:
-    """The exponential in each lane, with the same bits on every processor.
+    """The exponential: zero under -708 and infinite over 708.
 
     Parameters
     ----------
@@ -149,12 +137,6 @@ def exp(x: Lanes) -> Lanes:
     Returns
     -------
     lanes
-        Zero where x is under -708, and infinity where it is over 708.
-
-    Examples
-    --------
-    >>> round(float(mcsim.lanes.exp(1.0)), 6)
-    2.718282
     """
     scale, rest = _split_exp(x)
     return where(x < -708.0, 0.0, where(x > 708.0, math.inf, scale + scale * rest))

@@ -24,7 +24,7 @@ LOST = float("inf")
 
 
 def sqrt(x: Lanes) -> Lanes:
-    """The square root in each lane.
+    """The square root, NaN below zero.
 
     Parameters
     ----------
@@ -34,12 +34,6 @@ def sqrt(x: Lanes) -> Lanes:
     Returns
     -------
     lanes
-        NaN where x is below zero.
-
-    Examples
-    --------
-    >>> float(mcsim.lanes.sqrt(9.0))
-    3.0
     """
     return np.sqrt(x)
 
@@ -50,65 +44,46 @@ def where(mask: Mask, if_true: Lanes, if_false: Lanes) -> Lanes:
     Parameters
     ----------
     mask : mask
-        The result of a comparison.
+        The result of comparing lanes, such as `x > 0`.
     if_true, if_false : lanes or float
-        Both are computed, whatever the mask.
+        The values where it holds, and where it does not. Both are always computed.
 
     Returns
     -------
     lanes
-        `if_true` where the mask holds, and `if_false` elsewhere.
-
-    Examples
-    --------
-    >>> mcsim.lanes.where(-2.0 > 0, 1.0, 0.0)
-    0.0
     """
     return if_true if mask else if_false
 
 
 def any_lane(mask: Mask) -> bool:
-    """Whether the mask holds in any lane, as when an iteration may end.
-
-    A lane's result must not depend on the answer, so keep the lanes that are done as they are.
+    """Whether the mask holds in any lane. A lane's result must not depend on the answer.
 
     Parameters
     ----------
     mask : mask
-        The result of a comparison.
+        The result of comparing lanes, such as `x > 0`.
 
     Returns
     -------
     bool
-        One answer for all the lanes, which `if` and `while` accept.
-
-    Examples
-    --------
-    >>> mcsim.lanes.any_lane(1e-3 > 1e-8)
-    True
+        It can stand in an `if`, to skip work that no lane needs.
     """
     return bool(mask)
 
 
 def zeros(like: Block, rows: int) -> Block:
-    """A new block of zeros.
+    """A new block of zeros with the lanes of `like`.
 
     Parameters
     ----------
     like : block
-        Any block, such as the series. The new one has as many lanes.
+        Any block of the same call, such as the series.
     rows : int
-        The length of the new block.
+        How many values each replication gets.
 
     Returns
     -------
     block
-        It can be read and written row by row.
-
-    Examples
-    --------
-    >>> mcsim.lanes.zeros(np.ones(5), 2)
-    array([0., 0.])
     """
     return np.zeros(rows)
 

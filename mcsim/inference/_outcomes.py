@@ -96,7 +96,12 @@ class TestResult:
         return f"{p_value:.3g}, the least that these draws can give"
 
     def summary(self) -> str:
-        """The result as text, with its assumptions."""
+        """The result as text, with its assumptions.
+
+        Returns
+        -------
+        str
+        """
         p_value, source = self._p_value(self.pvalue), self.distribution
         if self.pvalue_mcse is not None and self.pvalue > self.pvalue_floor * (1 + 1e-9):
             p_value += f" (standard error {self.pvalue_mcse:.2g})"
@@ -151,7 +156,12 @@ class FitResult:
     nobs: int
 
     def summary(self) -> str:
-        """The estimates as text."""
+        """The estimates as text.
+
+        Returns
+        -------
+        str
+        """
         rows = [
             (name, _number(value) if math.isnan(error) else f"{_number(value)} ({error:.4g})")
             for (name, value), error in zip(self.params.items(), self.std_err, strict=True)

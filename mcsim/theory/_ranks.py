@@ -126,6 +126,7 @@ def local_power(
     linear : bool
         Whether to take the one-sided test made for this alternative, and not the quadratic one.
     level : float
+        The test's nominal size.
 
     Returns
     -------
