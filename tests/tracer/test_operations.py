@@ -120,6 +120,13 @@ GROUPS = {
         np.abs(np.roots(y[:4])).max(); sl.solve_toeplitz([4, 1, y[0] / 9], y[:3])
         np.sort(la.eig(S)[1] ** 2, 1); la.svd(X, compute_uv=False); la.svd(X, False)[0] ** 2
     """,
+    "polynomials": """
+        np.poly1d(np.polyfit(t, y, 2))(t); np.poly1d(y[:3]).coeffs; np.polyfit(t, y, 1, w=y * y)
+        np.polyfit(z, y[:20], 2, cov=True)[1]; np.polyfit(t, y, 1, cov="unscaled")[1] * y[0]
+        np.polyfit(t, y, 1, full=True)[1]; np.polynomial.Polynomial.fit(t, y, 2)(t)
+        np.polynomial.Polynomial.fit(z, y[:20], 1).coef; np.polynomial.Polynomial(y[:3])(z)
+        np.poly1d([1, 2, 3])(y)
+    """,
     "distributions": """
         stats.norm.cdf(y); stats.norm.sf(y, 1, 2); stats.norm(0, 3).ppf(t[1:] / 61 + y[0] / 999)
         stats.norm.logpdf(y); stats.norm.logcdf(y); stats.t.sf(y, 5); stats.t.cdf(y[0], df=z[1] + 1)

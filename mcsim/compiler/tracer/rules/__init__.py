@@ -9,6 +9,7 @@ from mcsim.compiler.tracer.rules import (  # noqa: F401
     least_squares,
     matrices,
     ordering,
+    polynomials,
     products,
     python,
     reductions,

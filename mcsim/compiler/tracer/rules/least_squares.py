@@ -126,17 +126,6 @@ def _qr(a: Any, mode: str = "reduced") -> Any:
     return r if mode == "r" else _QR(design @ (fit.inverse_r * signs), r)
 
 
-@rule(np.polyfit)
-def _polyfit(x: Any, y: Any, deg: int) -> Any:
-    powers = np.vander(floats(x), deg + 1)
-    scales = np.sqrt(np.sum(powers * powers, axis=0))
-    coefficients = lstsq(powers / scales, y, len(powers) * _EPSILON)[0]
-    return (coefficients.T / scales).T
-
-
-rule(np.polynomial.polynomial.polyfit)(lambda x, y, deg: _polyfit(x, y, deg)[::-1])
-
-
 @rule("scipy.signal.detrend")
 def _detrend(data: Any, axis: int = -1, type: str = "linear") -> Any:
     y = np.moveaxis(floats(data), axis, 0)

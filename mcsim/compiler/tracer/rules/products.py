@@ -212,12 +212,3 @@ def _recursion(driven: Traced, feedback: Traced) -> Traced:
     count = len(driven)
     lags = [(int(cell), 0, count) for cell in feedback.cells]
     return Traced(add_node("recursion", count, current().graph.run(driven.cells), *lags), FLOAT)
-
-
-@rule(np.polyval)
-def _polyval(coefficients: Any, x: Any) -> Any:
-    x = as_traced(x)
-    return functools.reduce(lambda y, c: y * x + c, as_traced(coefficients), np.zeros_like(x))
-
-
-rule(np.polynomial.polynomial.polyval)(lambda x, c: _polyval(floats(c)[::-1], x))
