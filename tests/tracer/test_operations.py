@@ -127,6 +127,13 @@ GROUPS = {
         np.polynomial.Polynomial.fit(z, y[:20], 1).coef; np.polynomial.Polynomial(y[:3])(z)
         np.poly1d([1, 2, 3])(y)
     """,
+    "counting": """
+        np.bincount(k % 4, minlength=5); np.histogram(y)[0]; np.histogram(y, 4)[1]
+        np.histogram(k, [-2, 0, 1, 3])[0]; np.histogram(y, bins=5, range=(-1, 1))[0]
+        len(np.where(y > 1)[0]); np.flatnonzero(k)[0]; np.nonzero(y > 0)[0][-1]; X[z > 0.1][0]
+        y[np.flatnonzero(y[1:] > 0) + 1].mean(); X[np.where(z > 0.1)].sum(axis=0)
+        stats.ttest_ind(z, y); stats.ttest_ind(z, y, equal_var=False); stats.trim_mean(y, 0.11)
+    """,
     "distributions": """
         stats.norm.cdf(y); stats.norm.sf(y, 1, 2); stats.norm(0, 3).ppf(t[1:] / 61 + y[0] / 999)
         stats.norm.logpdf(y); stats.norm.logcdf(y); stats.t.sf(y, 5); stats.t.cdf(y[0], df=z[1] + 1)

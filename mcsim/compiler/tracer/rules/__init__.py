@@ -3,6 +3,7 @@
 from typing import Any
 
 from mcsim.compiler.tracer.rules import (  # noqa: F401
+    counting,
     distributions,
     eigen,
     indexing,

@@ -25,7 +25,7 @@ from mcsim.compiler.tracer.rules.core import (
     require,
     require_between,
 )
-from mcsim.compiler.tracer.rules.selections import no_fixed_length, select
+from mcsim.compiler.tracer.rules.selections import Selection, no_fixed_length, select
 from mcsim.compiler.tracer.rules.shapes import cast
 from mcsim.compiler.tracer.rules.table import rule
 
@@ -43,6 +43,8 @@ def _parts(key: Any) -> list[Any]:
 
 @rule(operator.getitem, always=True)
 def getitem(array: Any, key: Any) -> Any:
+    if type(key) is tuple and len(key) == 1 and isinstance(key[0], Selection):
+        return array[key[0]]  # As in y[np.where(y > 0)].
     if is_known(key):
         return (
             array.view_of(array.cells[plain(key)]) if isinstance(array, Traced) else NotImplemented
@@ -136,10 +138,28 @@ def setitem(array: Any, key: Any, value: Any) -> None:
     cells = cast(as_traced(value), array.dtype).cells
     if not is_known(key) and not isinstance(key, tuple | slice):
         key, cells = ..., _scattered(array, as_traced(key), cells)
+    elif _is_one_unknown_place(key, array) and not cells.ndim:
+        key, cells = ..., _with_one_changed(array, key, cells)
     key = plain(key)
     if recording.condition != ONE:
         cells = apply("where", np.int64(recording.condition), cells, array.cells[key])
     array.cells[key] = cells
+
+
+def _is_one_unknown_place(key: Any, array: Traced) -> bool:
+    if not isinstance(key, tuple) or len(key) != array.ndim or is_known(key):
+        return False
+    return all(
+        type(part) is int or (isinstance(part, Traced) and part.dtype == INT and not part.ndim)
+        for part in key
+    )
+
+
+def _with_one_changed(array: Traced, key: tuple, cell: Any) -> Any:
+    """All the array's cells after array[i, j] = value, as in a table of counts."""
+    place = as_traced(np.arange(array.size).reshape(array.shape))[key]
+    mask = as_traced(np.reshape(place == np.arange(array.size), array.shape))
+    return apply("where", mask.cells, cell, array.cells)
 
 
 def _scattered(array: Traced, index: Traced, cells: Any) -> Any:
@@ -187,4 +207,17 @@ def _select(conditions: Any, choices: Any, default: Any = 0) -> Any:
     return default
 
 
-rule(np.nonzero, np.flatnonzero, np.argwhere, np.unique, np.extract, np.compress)(no_fixed_length)
+@rule(np.flatnonzero)
+def _flatnonzero(x: Any) -> Any:
+    mask = np.ravel(cast(as_traced(x), BOOL))
+    return select(as_traced(np.arange(len(mask))), mask)
+
+
+@rule(np.nonzero)
+def _nonzero(x: Any) -> Any:
+    if np.ndim(x) != 1:
+        no_fixed_length()
+    return (_flatnonzero(x),)
+
+
+rule(np.argwhere, np.unique, np.extract, np.compress)(no_fixed_length)

@@ -95,6 +95,26 @@ def _t_test(x: Any, popmean: Any) -> _Test:
     return _Test(t, 2 * special("stdtr", len(x) - 1, -abs(t)))
 
 
+@rule("scipy.stats.ttest_ind")
+def _two_sample_t_test(x: Any, y: Any, *, equal_var: bool = True) -> _Test:
+    (m, u), (n, v) = ((len(each), _sem(each) ** 2) for each in (x, y))
+    if equal_var:
+        df = m + n - 2
+        variance = (m * (m - 1) * u + n * (n - 1) * v) / df * (1 / m + 1 / n)
+    else:
+        df, variance = (u + v) ** 2 / (u**2 / (m - 1) + v**2 / (n - 1)), u + v
+    t = (np.mean(floats(x), 0) - np.mean(floats(y), 0)) / np.sqrt(variance)
+    return _Test(t, 2 * special("stdtr", df, -abs(t)))
+
+
+@rule("scipy.stats.trim_mean")
+def _trim_mean(x: Any, proportiontocut: float) -> Any:
+    cut = int(proportiontocut * len(x))
+    if not 0 <= 2 * cut < len(x):
+        raise ValueError("nothing is left")
+    return np.mean(np.sort(floats(x), 0)[cut : len(x) - cut], 0)
+
+
 @rule("scipy.stats.jarque_bera")
 def _jarque_bera(x: Any) -> _Test:
     statistic = floats(x).size / 6 * (_skew(x, None) ** 2 + _kurtosis(x, None) ** 2 / 4)

@@ -1,7 +1,7 @@
 """The rows of an array that a mask picks, as in y[y > 0].
 
 Their number differs between lanes, so all rows are kept beside the mask. That serves for
-arithmetic, sums, means, extremes and regressions. Any other use is refused.
+arithmetic, sums, means, extremes, regressions and the first or last row. Any other use is refused.
 """
 
 import operator
@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from mcsim.compiler.tracer._array import BOOL, FLOAT, Lazy, Traced, as_traced, wrap
+from mcsim.compiler.tracer._array import BOOL, FLOAT, INT, Lazy, Traced, as_traced, wrap
 from mcsim.compiler.tracer._recording import current
 from mcsim.compiler.tracer._refusal import refuse
 from mcsim.compiler.tracer.rules.core import require
@@ -58,6 +58,17 @@ class Selection(Lazy):
         self.rows.overwrite(result.rows)
         return self
 
+    def __getitem__(self, key: Any) -> Any:
+        """Only the first and the last row are at a place that is quick to find."""
+        if type(key) is not int or key not in (0, -1) or self.transposed:
+            no_fixed_length()
+        require(self.count() > 0)
+        order = 1 if key == 0 else -1
+        row = self.rows[::order][np.argmax(self.picked[::order])]
+        if self.ndim > 1:  # NumPy gives a view, and this is a copy.
+            current().freeze(row.cells, no_fixed_length)
+        return row
+
     def has_mask(self, mask: Any) -> bool:
         return isinstance(mask, Traced) and np.array_equal(mask.cells.ravel(), self.picked.cells)
 
@@ -73,6 +84,12 @@ class Selection(Lazy):
         if function is operator.setitem and args[2] is self and self.has_mask(args[1]):
             old = args[0].reshape(self.rows.shape)
             return operator.setitem(args[0], ..., self.filled(old).reshape(args[0].shape))
+        if function is operator.getitem and args[1] is self and self.rows.dtype == INT:
+            return (
+                Selection(args[0][self.filled(0)], self.picked)
+                if self.ndim == 1
+                else no_fixed_length()
+            )
         if function is np.linalg.lstsq and all(isinstance(each, Selection) for each in args[:2]):
             require(self.count() > args[0].rows.shape[1])
             return function(args[0].filled(0), args[1].filled(0), *args[2:], **options)
