@@ -134,6 +134,16 @@ GROUPS = {
         y[np.flatnonzero(y[1:] > 0) + 1].mean(); X[np.where(z > 0.1)].sum(axis=0)
         stats.ttest_ind(z, y); stats.ttest_ind(z, y, equal_var=False); stats.trim_mean(y, 0.11)
     """,
+    "complex": """
+        abs(np.fft.fft(y)) ** 2; np.fft.fft(y[1:]).imag; np.fft.rfft(y).real; np.fft.rfft(y, 7).imag
+        np.fft.fft(y, 135).imag; np.fft.rfft(y, 131).real; np.fft.rfft(y, 256).imag
+        np.fft.ifft(np.fft.fft(y, 128) * np.fft.fft(z, 128)).real; np.fft.ifft(y).imag
+        np.fft.irfft(np.fft.rfft(y) ** 2); np.fft.irfft(abs(np.fft.rfft(y)), 59)
+        np.fft.irfft(y + 1j * y[::-1], 30); np.real(np.fft.fft(y) * np.fft.fft(y).conj())
+        abs(np.sum(y * np.exp(-0.3j * t))); np.exp(1j * y).mean().imag; (1 / (y + 1j)).imag
+        ((2j - y) / (y[::-1] + 3j) / 2).real; (np.exp(1j * np.outer(t, t)) @ y)[3:9].real
+        [abs(v) for v in -(y[:3] * 1j + 1)]; len(y * 1j) * (X * 1j).T.sum(axis=1).imag
+    """,
     "distributions": """
         stats.norm.cdf(y); stats.norm.sf(y, 1, 2); stats.norm(0, 3).ppf(t[1:] / 61 + y[0] / 999)
         stats.norm.logpdf(y); stats.norm.logcdf(y); stats.t.sf(y, 5); stats.t.cdf(y[0], df=z[1] + 1)

@@ -18,6 +18,7 @@ from mcsim.compiler.tracer._array import (
 )
 from mcsim.compiler.tracer._recording import current
 from mcsim.compiler.tracer._refusal import hand_over, refuse
+from mcsim.compiler.tracer.rules.complex_numbers import Complex, call_on_complex, is_complex
 
 _PURE = {
     *("numpy", "scipy", "statsmodels", "mcsim", "builtins", "math", "statistics", "copy"),
@@ -39,8 +40,12 @@ class Dispatcher:
                     return result
         rule = rules.find(function)
         always = rule is not None and rule.always
-        if not always and is_known(args) and is_known(options):
+        if not always and _are_constants(args) and is_known(options):
             return call_on_constants(function, args, options)
+        if any(map(is_complex, args)):
+            result = _follow(call_on_complex, function, (function, args, options), {})
+            if result is not NotImplemented:
+                return result
         if rule is not None:
             result = _follow(rule.function, function, args, options)
             if result is NotImplemented:
@@ -52,6 +57,10 @@ class Dispatcher:
         if copy is None:
             refuse(f"the function {rules.name_of(function)}")
         return _follow(copy, function, args, options)
+
+
+def _are_constants(args: tuple) -> bool:
+    return not any(isinstance(value, Complex) for value in args) and is_known(args)
 
 
 def _follow(rule: Callable, function: Callable, args: tuple, options: dict[str, Any]) -> Any:

@@ -6,6 +6,7 @@ from mcsim.compiler.tracer.rules import (  # noqa: F401
     counting,
     distributions,
     eigen,
+    fourier,
     indexing,
     least_squares,
     matrices,
