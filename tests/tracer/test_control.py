@@ -204,9 +204,25 @@ def bandwidth_from_the_data(y):
     return sum(y[lag:] @ y[:-lag] for lag in range(1, lags + 1))
 
 
+def transition_counts(y):
+    states, counts = (y > 0).astype(int), np.zeros((2, 2))
+    for t in range(1, len(y)):
+        counts[states[t - 1], states[t]] += 1
+    return counts
+
+
+def filtered_in_frequency(y):
+    spectrum = np.fft.rfft(y)
+    mirrored, tail = spectrum.conj(), spectrum[8:]
+    spectrum[0] = 0
+    tail *= 0.5j
+    return np.fft.irfft(spectrum) + np.fft.irfft(mirrored)
+
+
 @pytest.mark.parametrize(
     "function",
     [
+        *(transition_counts, filtered_in_frequency),
         *(garch, threshold, best_so_far, general_to_specific, early_returns, skipping),
         *(draws_in_a_branch, views, aliased_in_a_branch, appends_in_a_branch, blocks, shuffled),
         *(regimes, own_class, masked_update, many_long_lines, redrawn_integers),
@@ -259,6 +275,8 @@ def has_an_effect(y):
         lambda y: np.sort(np.where(y[0] > 0, np.nan, y)),
         lambda y: np.where(y[0] > 0, np.sign(y), y).argsort(),
         lambda y: y[y < -9 * np.sign(y[0])].mean(),
+        lambda y: np.bincount(np.array([y[0] > 0]) + 1, minlength=2),
+        lambda y: np.flatnonzero(y < -9 * np.sign(y[0]))[0],
         lambda y: np.ma.masked if y[0] > 0 else y[0],
     ],
 )
@@ -311,7 +329,7 @@ def scribbles(y):
 
 def swallows(y):
     try:
-        return np.fft.fft(y).real
+        return np.partition(y, 3)[3]
     except:  # noqa: E722
         return np.nan
 
@@ -323,13 +341,17 @@ def swallows(y):
         (iterates, "a branch or loop on a value at test_control.py"),
         (counts, "COUNT"),
         (scribbles, "a write to WEIGHTS"),
-        (swallows, "fft"),
+        (swallows, "partition"),
         (lambda y: CALLS.append(1) or y[0], "a change to CALLS"),
         (lambda y: y[0] + GENERATOR.normal(), "not from `rng`"),
         (lambda y: y[0] + np.random.normal(), "not from `rng`"),
         (lambda y: y[0] + np.random.default_rng().normal(), "default_rng"),
         (lambda y: y[0] + scipy.stats.t(5).rvs(), "rvs"),
         (lambda y: y.astype(np.float32).sum(), "float32"),
+        (lambda y: np.fft.fft(y), "complex numbers"),
+        (lambda y: np.log(y * 1j).real, "complex numbers"),
+        (lambda y: np.fft.fft(y, 1009).real, "Fourier transform of 1,009 values"),
+        (lambda y: np.poly1d(y[:3]).deriv()(1), "deriv"),
         (lambda y: print(y[0]), "print"),
         (lambda y: y[30], "IndexError"),
     ],
@@ -339,6 +361,15 @@ def test_a_refusal_is_one_line_that_names_the_cause(function, words):
         record_of(function, (30,))
     assert "\n" not in str(caught.value)
     assert (COUNT, CALLS, WEIGHTS[0]) == (0, [], 0)
+
+
+def test_large_square_matrices_are_left_to_blas():
+    def projected(y):
+        return y @ np.outer(y, np.cos(y)) @ y
+
+    record_of(projected, (100,))
+    with pytest.raises(CannotTrace, match="on which NumPy is as fast"):
+        record_of(projected, (401,))
 
 
 @pytest.mark.slow

@@ -31,6 +31,8 @@ from mcsim.compiler.tracer.rules.random import STREAM_WORDS, TracedGenerator
 
 # A row takes up to 128 bytes. With more, the lanes wait on memory and NumPy is as fast.
 _MOST_ROWS, _MOST_ROWS_PER_INPUT = 2**19, 32
+# Past this length, BLAS makes and multiplies n by n matrices faster than the lanes do.
+_LONGEST_SQUARED = 400
 
 
 @dataclass(frozen=True)
@@ -65,11 +67,16 @@ def trace(
     finally:
         ACTIVE.reset(token)
     record = assemble(recording.graph, ways, inputs, shape, reasons)
-    if record.workspace_rows > max(_MOST_ROWS, _MOST_ROWS_PER_INPUT * sum(record.inputs.values())):
+    if record.workspace_rows > _most_rows(sum(record.inputs.values())):
         raise CannotTrace(
             f"arrays of {record.workspace_rows:,} values at once, on which NumPy is as fast"
         )
     return record
+
+
+def _most_rows(given: int) -> int:
+    most = max(_MOST_ROWS, _MOST_ROWS_PER_INPUT * given)
+    return min(most, given**2) if given > _LONGEST_SQUARED else most
 
 
 def _rows_of(value: Any) -> int:
