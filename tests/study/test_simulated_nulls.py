@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mcsim
+from mcsim.catalogue._registry import builtins
 from mcsim.study._config import load_config
 from mcsim.study._study import read_study
 
@@ -75,6 +76,21 @@ def test_a_null_process_of_another_shape_is_refused():
     own = mcsim.statistic(lambda y: y.sum(), name="total", null_process="white_noise")
     with pytest.raises(mcsim.ConfigError, match=r"sees 2 series, but its null process .* gives 1"):
         nulls("total", process="random_walks", n=20, statistics=own)
+
+
+@pytest.mark.parametrize("name", [name for name, d in builtins("statistic").items() if d.tail])
+def test_a_builtin_has_a_null_process_unless_its_null_leaves_a_root_open(name):
+    process = {"engle_granger": "random_walks", "johansen": "random_walks"}.get(name, "arma")
+    if name.startswith("tracking"):
+        process = "arx_tracking"
+    options = {"dar_wald": {"phi0": 0.5, "alpha0": 0.2}, "two_sided_order": {"order0": 0}}
+    study = {"process": process, "n": 50, "statistics": simulated(name, **options.get(name, {}))}
+    if name == "durbin_h" or name.startswith("bercu_proia"):
+        with pytest.raises(mcsim.ConfigError, match=r"leaves parameters open.*size_adjusted_power"):
+            nulls(name, **study)
+    else:
+        [cell] = nulls(name, **study)
+        assert cell.source.length == cell.outputs[name].statistic.n
 
 
 def test_a_test_without_a_null_process_is_refused():
