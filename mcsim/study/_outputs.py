@@ -177,7 +177,7 @@ def _with_null_draws(output: Output, simulated: Cell | None) -> Output:
 def _interval_levels(measures: object) -> list[float]:
     """The confidence levels that `coverage` and `length` are asked for at."""
     items = measures if isinstance(measures, list) else [measures]
-    levels = []
+    levels: list[object] = []
     for item in (item for item in items if isinstance(item, Mapping)):
         for asked in (item.get("coverage"), item.get("length")):
             levels += asked if isinstance(asked, list) else [asked]
