@@ -118,25 +118,21 @@ def _exp(z: Complex) -> Complex:
     return Complex(size * np.cos(z.imag), size * np.sin(z.imag))
 
 
-_ARITHMETIC: dict[Callable, Callable[..., Any]] = {
-    function: record
-    for record, *functions in (
-        (functools.partial(_sum_of, np.add), np.add, operator.add),
-        (functools.partial(_sum_of, np.subtract), np.subtract, operator.sub),
-        (functools.partial(_product_of, np.multiply), np.multiply, operator.mul),
-        (functools.partial(_product_of, np.matmul), np.matmul, operator.matmul),
-        (functools.partial(_product_of, np.dot), np.dot),
-        (functools.partial(_product_of, np.outer), np.outer),
-        (_divide, np.divide, operator.truediv),
-        (_power, np.power, operator.pow),
-        (_absolute, np.absolute, operator.abs),
-        (_conjugate, np.conjugate, np.conj),
-        (_exp, np.exp),
-        (operator.attrgetter("real"), np.real),
-        (operator.attrgetter("imag"), np.imag),
-        (len, len),
-    )
-    for function in functions
+_ARITHMETIC: dict[object, Callable[..., Any]] = {
+    **dict.fromkeys((np.add, operator.add), functools.partial(_sum_of, np.add)),
+    **dict.fromkeys((np.subtract, operator.sub), functools.partial(_sum_of, np.subtract)),
+    **dict.fromkeys((np.multiply, operator.mul), functools.partial(_product_of, np.multiply)),
+    **dict.fromkeys((np.matmul, operator.matmul), functools.partial(_product_of, np.matmul)),
+    **dict.fromkeys((np.divide, operator.truediv), _divide),
+    **dict.fromkeys((np.power, operator.pow), _power),
+    **dict.fromkeys((np.absolute, operator.abs), _absolute),
+    np.dot: functools.partial(_product_of, np.dot),
+    np.outer: functools.partial(_product_of, np.outer),
+    np.conjugate: _conjugate,
+    np.exp: _exp,
+    np.real: operator.attrgetter("real"),
+    np.imag: operator.attrgetter("imag"),
+    len: len,
 }
 # Each of these works on the real and the imaginary parts apart.
 _LINEAR = {np.sum, sum, np.mean, np.cumsum, np.diff, np.ravel, np.roll, np.negative, operator.neg}
