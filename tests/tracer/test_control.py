@@ -20,6 +20,7 @@ CACHE = {}
 CALLS = []
 GENERATOR = np.random.default_rng(0)
 COUNT = 0
+STEPS = iter(range(1000))
 
 
 def lagged(y, lags, start):
@@ -343,6 +344,7 @@ def swallows(y):
         (scribbles, "a write to WEIGHTS"),
         (swallows, "partition"),
         (lambda y: CALLS.append(1) or y[0], "a change to CALLS"),
+        (lambda y: y[0] + (next(STEPS) > 100), "a step of STEPS"),
         (lambda y: y[0] + GENERATOR.normal(), "not from `rng`"),
         (lambda y: y[0] + np.random.normal(), "not from `rng`"),
         (lambda y: y[0] + np.random.default_rng().normal(), "default_rng"),

@@ -10,7 +10,7 @@ import functools
 import operator
 import random
 import types
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NoReturn
 
 import numpy as np
@@ -73,6 +73,8 @@ class _Forbidden:
 
     def __getattr__(self, name: str) -> NoReturn:
         refuse(*self._reason)
+
+    __iter__ = __next__ = __call__
 
 
 class Namespace:
@@ -143,6 +145,8 @@ class Namespace:
             return self._copy_container(value, name)
         if isinstance(value, _GENERATORS) or isinstance(getattr(value, "__self__", 0), _GENERATORS):
             return _Forbidden("a random number that is not from `rng`", "take `rng` and use it")
+        if isinstance(value, Iterator):
+            return _Forbidden(f"a step of {name}, which outlives the call", "")
         if (special := rules.stand_in_for(value)) is not None:
             return special
         if isinstance(value, types.ModuleType) or rules.find(value) is not None:
