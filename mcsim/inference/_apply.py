@@ -12,7 +12,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mcsim._errors import ConfigError, suggest
-from mcsim._messages import warn
+from mcsim._messages import notice, warn
+from mcsim.catalogue._binding import Bound
 from mcsim.catalogue._definition import Definition
 from mcsim.catalogue._nulls import USUAL_LEVELS, Null
 from mcsim.catalogue._parameters import Parameter, at_least, within
@@ -23,6 +24,7 @@ from mcsim.inference._dar_fit import with_checks
 from mcsim.inference._outcomes import CriticalValues, FitResult, TestResult
 from mcsim.inference._reference import Reference, find_reference
 from mcsim.inference._sample import Column, Observed, observe
+from mcsim.resampling._advice import advice_on
 from mcsim.study._overrides import parse_overrides
 from mcsim.study._statistic_keys import with_bootstrap
 
@@ -73,7 +75,7 @@ def test(
         0.5}`` or ``{"process": "random_walk", "innovations": "student_t"}``.
     bootstrap : str, dict or callable, optional
         Take the p-value from resamples of your series, as in ``"wild"`` or ``{"name": "iid",
-        "differences": True, "draws": 9999}``. There are 999 by default.
+        "differences": True, "draws": 9999}``. There are 999 by default, and with "warp".
     seed : int, default 1
         The seed of the simulation or the bootstrap.
     options : optional
@@ -108,7 +110,7 @@ def test(
     if "bootstrap" in definition.parameters and bootstrap is not None:
         options["bootstrap"], bootstrap = bootstrap, None
     observed = observe(definition, y, options, seed, column)
-    bound = with_bootstrap(observed.statistic, _spelled(bootstrap), "bootstrap", draws=_RESAMPLES)
+    bound = _with_resamples(observed.statistic, _spelled(bootstrap))
     observed = replace(observed, statistic=bound)
     reference = find_reference(observed, critical_values, draws, _spelled(null), seed)
     warnings = [*reference.warnings, *doubts_on_p_values(observed, reference)]
@@ -117,6 +119,8 @@ def test(
     warnings += breaches(observed, reference)
     for text in warnings:
         warn(text)
+    if advice := advice_on(bound):  # It was given as a warning when the bootstrap was read.
+        warnings.insert(0, advice)
     return _test_result(observed, reference, warnings)
 
 
@@ -128,6 +132,15 @@ def _spelled(given: Named | None) -> object:
     if isinstance(given, str) and given.lstrip().startswith("{"):
         return parse_overrides([f"given={given.strip()}"])[0].value
     return given
+
+
+def _with_resamples(statistic: Bound, bootstrap: object) -> Bound:
+    """Warp pools one resample from each replication, so a single series must supply them all."""
+    bound = with_bootstrap(statistic, bootstrap, "bootstrap", draws=_RESAMPLES)
+    if bound.bootstrap is None or bound.bootstrap.draws != "warp":
+        return bound
+    notice(f"One series has no replications for warp to pool, so it gets {_RESAMPLES} resamples.")
+    return replace(bound, bootstrap=replace(bound.bootstrap, draws=_RESAMPLES))
 
 
 def _test_result(observed: Observed, reference: Reference, warnings: Sequence[str]) -> TestResult:

@@ -30,9 +30,11 @@ def assumptions_of(test: Bound, reference: Reference) -> list[Assumption]:
     kept = [each for each in test.assumptions if _holds_for(each, test, reference)]
     if test.bootstrap is not None:
         scheme = test.bootstrap.scheme
-        of = "the changes, added up to a unit root" if test.bootstrap.differences else "the series"
-        summary = scheme.definition.summary
-        return [*kept, Assumption(f"The {scheme.name} bootstrap of {of} fits the null. {summary}")]
+        of = "its changes" if test.bootstrap.differences else "it"
+        text = f"Under the null, the series is like those that the {scheme.name} bootstrap makes"
+        summary = scheme.definition.summary.removesuffix(".")
+        what = f" ({summary[0].lower()}{summary[1:]})" if summary else ""
+        return [*kept, Assumption(f"{text} from {of}{what}.")]
     if reference.source == "own null":
         return [*kept, Assumption("Under the null, the series follows the process that you gave.")]
     unsaid = test.definition.builtin and not any("simulated null" in each.text for each in kept)
@@ -44,6 +46,9 @@ def assumptions_of(test: Bound, reference: Reference) -> list[Assumption]:
 def _holds_for(assumption: Assumption, test: Bound, reference: Reference) -> bool:
     if isinstance(assumption, LargeSample):
         return reference.source == "table"
+    if test.bootstrap is not None and isinstance(assumption, OfShocks):
+        scheme = test.bootstrap.scheme
+        return scheme.definition.builtin and scheme.name in assumption.shared_by
     of_shocks = isinstance(assumption, OfShocks) or "simulated null" in assumption.text
     return not of_shocks or reference.source in ("table", "simulated")
 
@@ -89,7 +94,7 @@ def _of_standard(test: Bound) -> Sequence[Assumption]:
         if options["lags"] == 0:
             found.append(signs.uncorrelated_changes("Use lags=1 or more."))
     elif test.name == "sup_wald":
-        found.append(signs.IID_AROUND_BREAK)
+        found += signs.IID_AROUND_BREAK
     elif test.name == "arch_lm":
         found.append(signs.UNCORRELATED)
         if not options["demean"]:

@@ -47,7 +47,9 @@ class Reference:
     def standard_error(self, output: str, p_value: float) -> float | None:
         if output not in self.draws:
             return None
-        return math.sqrt(p_value * (self._sides(output) - p_value) / self.draws[output])
+        sides, draws = self._sides(output), self.draws[output]
+        p_value = min(p_value, sides * draws / (draws + 1))  # A p-value of 1 is an estimate too.
+        return math.sqrt(p_value * (sides - p_value) / draws)
 
     def floor(self, output: str) -> float:
         """The least p-value that there can be."""
@@ -125,25 +127,12 @@ def _called(test: Bound, null: object) -> str:
 def _bootstrapped(observed: Observed, seed: int) -> Reference:
     test = observed.statistic
     assert test.bootstrap is not None
-    if test.bootstrap.draws == "warp":
-        raise ConfigError(
-            "bootstrap.draws = warp pools the replications of a study, and one series has none. "
-            "Give a number, such as 999."
-        )
     found = resample(observed.series, test, stream_key(seed, "observed"))
     values = {name: found.values[test.outputs.index(name)] for name in test.tests}
     of = " of the changes" if test.bootstrap.differences else ""
     what = f"resamples{of} by the {test.bootstrap.scheme.name} bootstrap"
     cause = next(iter(found.failures.values()), "")
-    reference = _from_draws(test, {}, values, what, "bootstrap", cause)
-    builtin = test.definition.builtin and test.bootstrap.scheme.definition.builtin
-    if builtin and test.hook(test.definition.tests.null_process) is None:
-        doubt = (
-            f"The null of {test.name} leaves a model open, which no built-in bootstrap imposes, "
-            "so the p-value may be wrong. Give `null`, or write a scheme of your own."
-        )
-        return replace(reference, warnings=(*reference.warnings, doubt))
-    return reference
+    return _from_draws(test, {}, values, what, "bootstrap", cause)
 
 
 def _from_draws(

@@ -19,6 +19,12 @@ WILD_CHANGES = 'bootstrap="{name: wild, differences: true}"'
 class OfShocks(Assumption):
     """An assumption on the shocks, which a bootstrap or a user's own null process replaces."""
 
+    #: The built-in bootstraps that make the same assumption, and so are no remedy.
+    shared_by: tuple[str, ...] = ()
+
+
+_UNCORRELATED_DRAWS, _STEADY_DRAWS = ("iid", "wild"), ("iid", "sieve", "block")
+
 
 @dataclass(frozen=True)
 class LargeSample(Assumption):
@@ -110,7 +116,7 @@ def uncorrelated_changes(remedy: str, only_negative: bool = False) -> Assumption
             )
         return None
 
-    return OfShocks("The changes are uncorrelated.", check)
+    return OfShocks("The changes are uncorrelated.", check, _UNCORRELATED_DRAWS)
 
 
 def _heavy_tails(y: np.ndarray, options: Options) -> str | None:
@@ -127,7 +133,7 @@ def _heavy_tails(y: np.ndarray, options: Options) -> str | None:
     return None
 
 
-NORMAL_TAILS = OfShocks("The shocks are normal, or at least have its kurtosis of 3.", _heavy_tails)
+NORMAL_TAILS = OfShocks("The shocks are normal, or at least have a kurtosis of 3.", _heavy_tails)
 
 
 def _variance_shift(shocks: np.ndarray) -> str | None:
@@ -154,7 +160,7 @@ def _changing_variance(y: np.ndarray, options: Options) -> str | None:
     return None
 
 
-STEADY_CHANGES = OfShocks("The shocks have a constant variance.", _changing_variance)
+STEADY_CHANGES = OfShocks("The shocks have a constant variance.", _changing_variance, _STEADY_DRAWS)
 
 
 def _clustered_variance(y: np.ndarray, options: Options) -> str | None:
@@ -172,7 +178,9 @@ def _clustered_variance(y: np.ndarray, options: Options) -> str | None:
     return None
 
 
-STEADY_ERRORS = OfShocks("The errors have a constant variance.", _clustered_variance)
+STEADY_ERRORS = OfShocks(
+    "The errors have a constant variance.", _clustered_variance, ("iid", "sieve")
+)
 
 
 def _autocorrelation(x: np.ndarray) -> str | None:
@@ -191,19 +199,28 @@ def _not_residuals(y: np.ndarray, options: Options) -> str | None:
 UNCORRELATED = Assumption("The series is uncorrelated.", _not_residuals)
 
 
-def _errors_around_break(y: np.ndarray, options: Options) -> str | None:
-    """The errors are those of separate fits, since a break itself looks like autocorrelation."""
+def _errors_around_break(y: np.ndarray, options: Options) -> np.ndarray:
+    """Those of separate fits, since a break itself looks like autocorrelation."""
     parts = np.split(_columns(y), [int(options["break"])], axis=1)
-    errors = np.concatenate(
+    return np.concatenate(
         [_residuals(part[0], np.zeros(part.shape[1]), *part[1:]) for part in parts]
     )
-    if found := _autocorrelation(errors):
-        remedy = (
-            'Use bootstrap="sieve".' if y.ndim == 1 else "Add the first column's lag as a column."
-        )
-        return f"{found} {remedy}"
-    found = _variance_shift(errors)
-    return found and found + (' Use bootstrap="wild".' if y.ndim == 1 else " Rescale the rows.")
 
 
-IID_AROUND_BREAK = OfShocks("The errors are uncorrelated, with one variance.", _errors_around_break)
+def _correlated_around_break(y: np.ndarray, options: Options) -> str | None:
+    found = _autocorrelation(_errors_around_break(y, options))
+    remedy = 'Use bootstrap="sieve".' if y.ndim == 1 else "Add the first column's lag as a column."
+    return found and f"{found} {remedy}"
+
+
+def _unsteady_around_break(y: np.ndarray, options: Options) -> str | None:
+    errors = _errors_around_break(y, options)
+    found = _variance_shift(_residuals(errors[1:], errors[:-1]))
+    remedy = 'Use bootstrap="wild".' if y.ndim == 1 else "Rescale the rows."
+    return found and f"{found} {remedy}"
+
+
+IID_AROUND_BREAK = (
+    OfShocks("The errors are uncorrelated.", _correlated_around_break, _UNCORRELATED_DRAWS),
+    OfShocks("The errors have a constant variance.", _unsteady_around_break, _STEADY_DRAWS),
+)

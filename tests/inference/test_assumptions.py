@@ -53,6 +53,20 @@ def test_following_the_warning_ends_it(name, y, options, cause):
     assert not mcsim.test(y, other or name, **options | remedy).warnings
 
 
+@pytest.mark.parametrize(
+    ("y", "useless", "cause", "remedy"),
+    [(CALMER, "iid", "constant variance", "wild"), (AR.cumsum(), "wild", "uncorrelated", "sieve")],
+    ids=["variance", "correlation"],
+)
+def test_a_bootstrap_ends_only_the_warnings_that_it_answers(y, useless, cause, remedy):
+    def warnings(name):
+        scheme = {"name": name, "differences": True, "draws": 19}
+        return mcsim.stats.dickey_fuller_demeaned(y, bootstrap=scheme).warnings
+
+    assert cause in warnings(useless)[0]
+    assert not warnings(remedy)
+
+
 def test_a_fit_without_a_constant_is_warned_of_a_level():
     with pytest.warns(mcsim.McsimWarning, match="mean of zero"):
         mcsim.fit(100 + AR, "ar1_ar1")

@@ -79,12 +79,28 @@ def test_monte_carlo_takes_the_draws_of_a_study_with_that_seed():
     assert found.pvalue == (1 + np.sum(draws >= found.statistic)) / 200
 
 
+@pytest.mark.filterwarnings("ignore:durbin_h is undefined for this series")
 def test_undefined_draws_are_counted_and_left_out_of_both_sides():
     null = {"name": "ar1_ar1", "theta": 0.1}
     with pytest.warns(mcsim.McsimWarning, match=r"undefined in \d+ of 999"):
         found = mcsim.stats.durbin_h(autoregression(2, 30, 0.5), monte_carlo=999, null=null)
     lost = int(found.distribution.split(", ")[1].split()[0])
     assert found.pvalue_floor == 1 / (1000 - lost)
+
+
+def test_warp_on_one_series_is_the_ordinary_bootstrap(capsys):
+    scheme = {"name": "iid", "differences": True}
+    found = mcsim.stats.lm(WALKS[:, 0], bootstrap=scheme | {"draws": "warp"})
+    assert "999 resamples" in capsys.readouterr().err
+    assert found == mcsim.stats.lm(WALKS[:, 0], bootstrap=scheme)
+
+
+def test_a_bootstrap_that_misses_the_null_is_flagged_once_and_in_the_result():
+    with pytest.warns(mcsim.McsimWarning, match="differences: true") as caught:
+        found = mcsim.stats.dickey_fuller_demeaned(WALKS[:, 0], bootstrap="iid")
+    assert found.warnings == tuple(str(each.message) for each in caught)
+    assert found.pvalue == 1
+    assert found.pvalue_mcse == pytest.approx(0.001)
 
 
 def test_the_wild_bootstrap_agrees_with_a_plain_loop():
@@ -102,7 +118,6 @@ def test_the_wild_bootstrap_agrees_with_a_plain_loop():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"bootstrap": {"name": "iid", "draws": "warp"}}, "one series has none"),
         ({"bootstrap": "iid", "monte_carlo": 99}, "gives its own p-value"),
         ({"bootstrap": "wilde"}, "Did you mean 'wild'"),
         ({"column": 1}, "numbered from 0 to 0"),
