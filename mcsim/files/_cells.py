@@ -1,6 +1,7 @@
 """Columns of cells: pandas Series of text, indexed by their place in the file."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -74,7 +75,7 @@ def is_monotonic(values: np.ndarray | None) -> bool:
 
 def fold(text: str) -> str:
     """Text as it is compared with what a user types."""
-    return " ".join(text.split()).casefold()
+    return " ".join(unicodedata.normalize("NFKC", text).split()).casefold()
 
 
 def place(index: pd.Index, position: int = 0) -> str:

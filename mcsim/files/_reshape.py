@@ -46,7 +46,7 @@ def column_called(names: Sequence[str], name: str) -> int:
 
 def _nearest(wanted: str, labels: list[str]) -> str:
     hint = "".join(f"Did you mean {near!r}? " for near in get_close_matches(wanted, labels, 1))
-    return f"{hint}There are: {some_of(labels, 12)}."
+    return f"{hint}There are: {some_of(labels, 12)}." if any(labels) else "The rows have no labels."
 
 
 def choice_of_rows(

@@ -5,8 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+import numpy as np
+
 from mcsim._errors import DataError
-from mcsim.files._cells import fold, some_of
+from mcsim.files._cells import fold, plain_numbers, some_of
 from mcsim.files._layout import Table
 
 TRANSFORMS = ("log", "diff", "log-diff")
@@ -51,7 +53,20 @@ def _only_column(table: Table, times: Sequence[int]) -> int:
             "Several columns hold numbers. Choose one with --column, by name or number: "
             f"{_listing(table, candidates)}."
         )
+    if _only_numbers_the_rows(table, candidates[0]):
+        raise DataError(
+            "There are no values: column 1 only numbers the rows, and the others hold no numbers. "
+            "If it is the series, use --column 1."
+        )
     return candidates[0]
+
+
+def _only_numbers_the_rows(table: Table, column: int) -> bool:
+    """As in a file from R or pandas whose series is missing throughout."""
+    if column or table.names[0] or len(table.names) < 2 or table.above.empty:
+        return False
+    values = table.parsed(0, plain_numbers)
+    return values is not None and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
 
 def _matching(table: Table, wanted: str) -> list[int]:

@@ -116,6 +116,9 @@ def _from_numbers(table: Table, column: int, named: bool) -> pd.Series | None:
 
 
 def _readings(cells: pd.Series) -> Iterator[pd.Series]:
+    # pandas writes 202403 as 202403.0 once the column has held a missing value.
+    if all_match(cells, r"\d{4,8}\.0"):
+        cells = cells.str.removesuffix(".0")
     for pattern, spelling in _DATES_AS_NUMBERS:
         if all_match(cells, pattern):
             yield cells.str.replace(f"^{pattern}$", spelling, regex=True)

@@ -240,3 +240,19 @@ def test_the_fast_way_through_a_long_file_loses_nothing(
     path.write_text(text.replace("1400.25", "oops"), newline=newline)
     with pytest.raises(DataError, match=f"'oops' in row {1404 + odd.count(chr(10))}"):
         read_series(path)
+
+
+def test_whole_dates_that_pandas_wrote_as_floats(read):
+    data = read("yyyymm,flow\n" + lines("20240{}.0,{}"), start="2024-03")
+    assert data.values.tolist() == FLOW[2:]
+
+
+@pytest.mark.parametrize("form", ['"{}",', '"{}",NA'])
+def test_row_numbers_never_stand_in_for_a_missing_series(read, form):
+    with pytest.raises(DataError, match="no values"):
+        read('"","x"\n' + lines(form))
+
+
+def test_an_accent_matches_however_it_is_stored(read):
+    text = "land,year,flow\n" + lines("Tu\u0308rkiye,{},{}", YEARS)
+    assert read(text, where={"land": "T\u00fcrkiye"}).values.tolist() == FLOW
