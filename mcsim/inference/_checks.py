@@ -32,9 +32,11 @@ def assumptions_of(test: Bound, reference: Reference) -> list[Assumption]:
         scheme = test.bootstrap.scheme
         of = "its changes" if test.bootstrap.differences else "it"
         text = f"Under the null, the series is like those that the {scheme.name} bootstrap makes"
-        summary = scheme.definition.summary.removesuffix(".")
-        what = f" ({summary[0].lower()}{summary[1:]})" if summary else ""
-        return [*kept, Assumption(f"{text} from {of}{what}.")]
+        _, says, imposed = scheme.definition.summary.partition("Imposes ")
+        return [
+            *kept,
+            Assumption(f"{text} from {of}." + (f" That imposes {imposed}" if says else "")),
+        ]
     if reference.source == "own null":
         return [*kept, Assumption("Under the null, the series follows the process that you gave.")]
     unsaid = test.definition.builtin and not any("simulated null" in each.text for each in kept)
@@ -101,6 +103,8 @@ def _of_standard(test: Bound) -> Sequence[Assumption]:
             found.append(signs.mean_zero("Use demean=True."))
     elif test.name in ("dar_wald", "dar_qmle", "dar_exponent"):
         found.append(signs.mean_zero("Subtract it first, or take the series' changes."))
+    if test.name == "dar_wald" and test.hook(test.definition.tests.null_process):
+        found.append(LargeSample("The series is long enough for the chi-square to fit."))
     return found
 
 

@@ -41,6 +41,7 @@ FEW = {"monte_carlo": 19}
         ("sup_wald", AR, {}, "autocorrelation"),
         ("bercu_proia", NOISE, {}, "unreliable"),
         ("bercu_proia_two_stage", autoregression(1, 200, 0.3), {"rho0": 0.2}, "unreliable"),
+        ("dar_wald", AR[:50], {"phi0": 0.5, "alpha0": 0.3}, "unreliable"),
         ("wilcoxon", autoregression(1, 25, 0.9), {"rho0": 0.9}, "unreliable"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
