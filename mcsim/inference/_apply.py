@@ -1,11 +1,13 @@
 """The catalogue's tests and estimators on a user's own series."""
 
+from __future__ import annotations
+
 import contextlib
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Literal, TypeAlias, overload
 
 import numpy as np
 import pandas as pd
@@ -20,7 +22,7 @@ from mcsim.catalogue._parameters import Parameter, at_least, within
 from mcsim.catalogue._registry import available, find
 from mcsim.catalogue._surface import Surface
 from mcsim.inference._checks import assumptions_of, breaches, doubts_on_p_values
-from mcsim.inference._dar_fit import with_checks
+from mcsim.inference._dar_fit import DarFitResult, with_checks
 from mcsim.inference._outcomes import CriticalValues, FitResult, TestResult
 from mcsim.inference._reference import Reference, find_reference
 from mcsim.inference._sample import Column, Observed, observe
@@ -212,6 +214,19 @@ def find_model(model: str | Callable[..., object] | Definition) -> Definition:
     return definition
 
 
+@overload
+def fit(
+    y: ArrayLike, model: Literal["dar"], /, *, column: Column = None, **options: object
+) -> DarFitResult: ...
+@overload
+def fit(
+    y: ArrayLike,
+    model: str | Callable[..., object] | Definition,
+    /,
+    *,
+    column: Column = None,
+    **options: object,
+) -> FitResult: ...
 def fit(
     y: ArrayLike,
     model: str | Callable[..., object] | Definition,

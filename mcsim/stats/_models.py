@@ -1,5 +1,7 @@
 """The estimators, and the tests that belong to one fitted model."""
 
+from __future__ import annotations
+
 from typing import Unpack, cast
 
 from numpy.typing import ArrayLike

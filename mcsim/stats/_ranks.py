@@ -1,5 +1,7 @@
 """The tests of an ARMA model by Hallin and Puri, and their classical rivals."""
 
+from __future__ import annotations
+
 from typing import Unpack
 
 from numpy.typing import ArrayLike

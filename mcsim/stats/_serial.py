@@ -1,5 +1,7 @@
 """The tests of serial correlation."""
 
+from __future__ import annotations
+
 from typing import Unpack
 
 from numpy.typing import ArrayLike

@@ -114,7 +114,8 @@ def builtin(name: str) -> Definition:
 def completed(function: Function) -> Function:
     """Writes out the shared options in the signature and the docstring, for `help`.
 
-    A docstring of one line gives way to that of the statistic's own code.
+    A docstring of one line gives way to that of the statistic's own code. The function's module
+    keeps its annotations as text, or `help` would spell out ArrayLike over five lines.
     """
     definition = builtins("statistic").get(function.__name__)
     signature, text = inspect.signature(function), inspect.getdoc(function) or ""
@@ -129,9 +130,7 @@ def completed(function: Function) -> Function:
     vars(function)["__signature__"] = signature.replace(parameters=own + shared)
 
     text = re.sub(r"(?m)^\{(\w+)\}$", lambda found: _TEXTS[found[1]], text)
-    ending = (
-        _OF_A_TEST if is_test else _OF_A_FIT.format(result=signature.return_annotation.__name__)
-    )
+    ending = _OF_A_TEST if is_test else _OF_A_FIT.format(result=signature.return_annotation)
     start, heading, rest = re.split(r"\n(\n(?:References|Examples)\n)", text, maxsplit=1)
     function.__doc__ = start + ending + heading + rest
     function.__module__ = "mcsim.stats"

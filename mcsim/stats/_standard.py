@@ -1,5 +1,7 @@
 """The standard tests, whose p-values are simulated for your own series and options."""
 
+from __future__ import annotations
+
 from typing import Literal, Unpack
 
 from numpy.typing import ArrayLike

@@ -1,5 +1,7 @@
 """The exact inference of Dufour and Torrès, by two-sided autoregression."""
 
+from __future__ import annotations
+
 from typing import Unpack
 
 from numpy.typing import ArrayLike

@@ -1,5 +1,7 @@
 """The tests of a unit root by Dickey and Fuller, and by Ling."""
 
+from __future__ import annotations
+
 from typing import Literal, Unpack
 
 from numpy.typing import ArrayLike
