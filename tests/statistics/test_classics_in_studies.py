@@ -77,6 +77,13 @@ def test_bad_options_are_refused_before_the_run(process, statistic, cause):
         run({"process": process, "n": 30, "statistics": [statistic]})
 
 
+def test_gsadf_refuses_a_length_that_it_would_never_finish():
+    with pytest.raises(mcsim.ConfigError, match="50,000 values at most"):
+        run({"process": WALK, "n": 10**6, "statistics": "gsadf"})
+    with pytest.raises(mcsim.ConfigError, match="Use sadf"):
+        mcsim.stats.gsadf(np.random.default_rng(1).standard_normal(60_000))
+
+
 @pytest.mark.slow
 def test_the_published_critical_values_agree(tmp_path):
     outcome = cli("reproduce", "classics", "replications=5000", f"output={tmp_path}")

@@ -12,6 +12,7 @@ from mcsim.statistics.breaks._all_windows import largest_signed_square
 
 Window = Annotated[int, mcsim.within(3, 10**7)]
 
+_LONGEST_GSADF = 50_000
 _HYPOTHESES = ("a unit root throughout", "an explosive stretch")
 _SHOCKS = (
     "The simulated null assumes a random walk with no drift and independent normal shocks. Where "
@@ -30,6 +31,15 @@ def _shortest(n: int, window: int | None, lags: int) -> int:
             f"It must be at least {lags + 3}."
         )
     return (window or _usual_window(n, lags)) + lags + 1
+
+
+def _shortest_for_all_windows(n: int, window: int | None, lags: int) -> int:
+    if n > _LONGEST_GSADF + 1:  # A simulated path also holds its start.
+        raise mcsim.ConfigError(
+            f"gsadf takes about {_LONGEST_GSADF:,} values at most, since it fits n^2 / 2 "
+            "regressions to each series. Use sadf, a part of the series or a lower frequency."
+        )
+    return _shortest(n, window, lags)
 
 
 @mcsim.statistic(
@@ -86,7 +96,7 @@ def sadf(y: np.ndarray, window: Window | None = None, lags: Lags = 0) -> float:
     null_process="random_walk",
     hypotheses=_HYPOTHESES,
     assumptions=[_SHOCKS],
-    min_length=_shortest,
+    min_length=_shortest_for_all_windows,
 )
 def gsadf(y: np.ndarray, window: Window | None = None, lags: Lags = 0) -> float:
     r"""Generalised sup ADF test for bubbles, over all stretches of the sample.
@@ -101,6 +111,7 @@ def gsadf(y: np.ndarray, window: Window | None = None, lags: Lags = 0) -> float:
     Parameters
     ----------
     y : array of shape (n,)
+        The work grows with $n^2$, so n can be 50,000 at most.
     window : int, optional
         The rows of the shortest regression. By default it has $(0.01 + 1.8 / \sqrt{n}) n$, rounded
         down, and at least `lags` + 3.
