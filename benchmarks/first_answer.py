@@ -11,6 +11,7 @@ null. The three columns differ in what mcsim's cache already holds:
 """
 
 import argparse
+import compileall
 import os
 import subprocess
 import sys
@@ -18,6 +19,8 @@ import tempfile
 import time
 
 from timing import machine
+
+import mcsim
 
 #: Each test's series, from the normal draws e of shape (n, 2).
 SERIES = {
@@ -61,6 +64,8 @@ def main() -> None:
         parser.error(f"{', '.join(unknown)}: choose from {', '.join(SERIES)}")
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+    # An installed package has its bytecode, but a checkout may not.
+    compileall.compile_dir(mcsim.__path__[0], quiet=1)
     n = arguments.n
     print(f"{machine()}\nSeconds to the first answer, for {n} values\n")
     print(f"{'test':16}{'empty':>8}{'new':>8}{'again':>8}")
