@@ -205,6 +205,11 @@ def bandwidth_from_the_data(y):
     return sum(y[lag:] @ y[:-lag] for lag in range(1, lags + 1))
 
 
+def asks_for_types(y, lags=2, demean=True):
+    answers = [type(lags) is int, type(y) is np.ndarray, hasattr(y[0], "__len__"), demean is True]
+    return y[:5] * [*answers, (y[0] > 0) is True]
+
+
 def transition_counts(y):
     states, counts = (y > 0).astype(int), np.zeros((2, 2))
     for t in range(1, len(y)):
@@ -223,7 +228,7 @@ def filtered_in_frequency(y):
 @pytest.mark.parametrize(
     "function",
     [
-        *(transition_counts, filtered_in_frequency),
+        *(asks_for_types, transition_counts, filtered_in_frequency),
         *(garch, threshold, best_so_far, general_to_specific, early_returns, skipping),
         *(draws_in_a_branch, views, aliased_in_a_branch, appends_in_a_branch, blocks, shuffled),
         *(regimes, own_class, masked_update, many_long_lines, redrawn_integers),
@@ -328,6 +333,17 @@ def scribbles(y):
     return y[0]
 
 
+def rare_flag(y):
+    return bool(y[0] > 3) is True
+
+
+def matches_a_flag(y):
+    match bool(y[0] > 3):
+        case True:
+            return 1
+    return 0
+
+
 def swallows(y):
     try:
         return np.partition(y, 3)[3]
@@ -342,6 +358,8 @@ def swallows(y):
         (iterates, "a branch or loop on a value at test_control.py"),
         (counts, "COUNT"),
         (scribbles, "a write to WEIGHTS"),
+        (rare_flag, "`is` True or False"),
+        (matches_a_flag, "`is` True or False"),
         (swallows, "partition"),
         (lambda y: CALLS.append(1) or y[0], "a change to CALLS"),
         (lambda y: y[0] + (next(STEPS) > 100), "a step of STEPS"),

@@ -12,10 +12,20 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from mcsim.compiler.tracer._array import BOOL, FLOAT, INT, Lazy, Traced, as_traced, is_known, wrap
+from mcsim.compiler.tracer._array import (
+    BOOL,
+    FLOAT,
+    INT,
+    Lazy,
+    StandIn,
+    Traced,
+    as_traced,
+    is_known,
+    wrap,
+)
 from mcsim.compiler.tracer._graph import ZERO
 from mcsim.compiler.tracer._recording import current
-from mcsim.compiler.tracer._refusal import HandOver, raised
+from mcsim.compiler.tracer._refusal import HandOver, raised, refuse
 from mcsim.compiler.tracer.rules.core import apply
 from mcsim.compiler.tracer.rules.python import pick
 
@@ -121,6 +131,20 @@ class Fork:
         elif dtype != FLOAT:
             self._recording.graph.bounds((int(cells), 0, 1))  # Found now, however long the chain.
         return wrap(cells, dtype, a.weak or b.weak)
+
+
+def identity(value: Any) -> Any:
+    """One side of `is`."""
+    return value.real_object if isinstance(value, StandIn) else decided(value)
+
+
+def flag(value: Any) -> Any:
+    """One side of `is True`, which tells Python's booleans from NumPy's. The lanes cannot."""
+    value = identity(value)
+    for each in value if isinstance(value, tuple) else (value,):
+        if isinstance(each, Traced) and each.dtype == BOOL and each.weak:
+            refuse("a test of whether a value `is` True or False", "test the value itself")
+    return value
 
 
 def decided(value: Any) -> Any:

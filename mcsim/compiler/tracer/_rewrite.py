@@ -37,7 +37,8 @@ def with_joined_branches(code: CodeType) -> CodeType:
 
 @functools.lru_cache(maxsize=512)
 def _rewritten(code: CodeType, file: str, source: str) -> CodeType:
-    if code.co_name == "<lambda>" or not any("JUMP" in name for name, _ in _meaning(code)):
+    asks = any("JUMP" in name or name == "IS_OP" for name, _ in _meaning(code))
+    if code.co_name == "<lambda>" or not asks:
         return code
     place = code.co_name, code.co_firstlineno
     original, changed = _compile_both(file, source)
@@ -154,7 +155,16 @@ class _Rewriter(ast.NodeTransformer):
             return self.visit(ast.copy_location(chain, node))
         self.generic_visit(node)
         if self._active and isinstance(node.ops[0], ast.Is | ast.IsNot):
-            node.left = _call("decided", node, node.left)
+            left, right = node.left, node.comparators[0]
+            is_flag = any(type(getattr(side, "value", None)) is bool for side in (left, right))
+            name = "flag" if is_flag else "identity"
+            node.left, node.comparators[0] = _call(name, node, left), _call(name, node, right)
+        return node
+
+    def visit_Match(self, node: ast.Match) -> ast.AST:
+        self.generic_visit(node)
+        if self._active and _contains(node, (ast.MatchSingleton,)):
+            node.subject = _call("flag", node, node.subject)
         return node
 
     def visit_Call(self, node: ast.Call) -> ast.AST:

@@ -177,6 +177,20 @@ def _isinstance(value: Any, kinds: Any) -> bool:
     )
 
 
+@rule(hasattr, always=True)
+def _hasattr(value: Any, name: str) -> bool:
+    return hasattr(twin(value) if isinstance(value, Traced) else value, name)
+
+
+@rule(type, always=True)
+def _type(value: Any) -> type:
+    if not isinstance(value, Traced):
+        return type(_real_object(value))
+    if value.weak:
+        raise TypeError("the number may be Python's or NumPy's")
+    return type(twin(value))
+
+
 def _real_object(value: Any) -> Any:
     return value if isinstance(value, list | tuple | dict | slice) else plain(value)
 
