@@ -61,7 +61,7 @@ class _IntegerChecks(lowering.Lower):
         return getattr(self.typeof(expr.func.name), "typing_key", None)
 
     def check(self, operation: Any, operands: list, result: Any) -> None:
-        is_signed = isinstance(result, types.Integer) and result.signed
+        is_signed = getattr(result, "signed", False)  # Only integer types have a sign.
         if not (is_signed and len(operands) == 2 and self.all_are(operands, _WHOLE)):
             return
         builder = self.builder

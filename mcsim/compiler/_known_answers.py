@@ -86,7 +86,7 @@ def _fault() -> str:
         return "compiled code missed an index out of range or an overflow"
     for lane in (0, 3):
         words = np.append(states[:3, lane], np.uint64(1))  # Each stream's counter starts at 1.
-        bits.state = bits.state | {"state": {"state": words}}  # type: ignore[assignment]
+        bits.state = bits.state | {"state": {"state": words}}
         plain = _on_one_series(series[:, lane], np.random.Generator(bits), 10)
         if not np.allclose(found[:, lane], plain, rtol=1e-13, atol=0):
             return "a compiled function gave wrong numbers"

@@ -43,7 +43,7 @@ def _for_lane(value: object, lane: int, seed: int | None) -> object:
         if seed is None:
             return value.at(lane)
         bits = np.random.SFC64(seed)
-        bits.state = value.at(lane).bit_generator.state
+        bits.state = value.at(lane).bit_generator.state  # type: ignore[assignment]
         return np.random.Generator(bits)
     # An option that one call overwrites must not reach the next.
     return value.copy() if isinstance(value, np.ndarray) else value

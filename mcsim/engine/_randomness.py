@@ -114,8 +114,8 @@ class Watch:
         findings, function = self._findings, stage.kernel.function
         if findings.is_erratic:
             return False
-        known = [each.generator.bit_generator for each in _lane_generators(stage)]
-        known += self._generators.generators
+        known: list[object] = [*self._generators.generators]
+        known += [each.generator.bit_generator for each in _lane_generators(stage)]
         alive, before = Generators.all_alive(), fingerprint(function)
         self._call(stage, lane, first)
         # A RandomState's own bit generator moves with it.

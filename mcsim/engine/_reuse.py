@@ -95,7 +95,7 @@ class _Check:
     def compare(self, key: str, first: int, stored: np.ndarray) -> Outcome:
         if len(stored) != self._statistics[key].rows:
             return "different"
-        found, places, failures = [], [], {}
+        found, places, failures = [], list[int](), dict[int, str]()
         for start, count in self._sample(key, stored):
             values, messages = self.compute(key, first + start, count)
             found.append(values)
