@@ -4,6 +4,7 @@ import ctypes
 import functools
 import gc
 import io
+import pickle
 import random
 import typing
 from collections.abc import Iterable, Iterator
@@ -48,6 +49,10 @@ class Generators:
     def moved(self) -> list[Generator]:
         pairs = zip(self.generators, self._marks, strict=True)
         return [each for each, mark in pairs if not _same(_state(each), mark)]
+
+    def states(self) -> set[bytes]:
+        """The marked states, in a form that compares across generators."""
+        return {pickle.dumps(mark) for mark in self._marks}
 
     def restore(self) -> None:
         for generator, mark in zip(self.generators, self._marks, strict=True):

@@ -91,6 +91,8 @@ def _choose(stage: Stage, trial: Trial) -> Form:
                 f"{kernel.name} gave the same series in each of the first replications. If it "
                 "makes a generator with a fixed seed, let it take rng and draw from that."
             )
+        elif warning := trial.seed_warning():
+            form.warnings["a seed"] = warning
         form.modules = modules_imported_inside(kernel.function)
     return form
 

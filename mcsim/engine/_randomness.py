@@ -21,7 +21,7 @@ from mcsim.engine._stage import Stage
 
 # The first replications are computed twice, and then one in every so many.
 _FIRST_REPEATED, _REPEAT_EVERY = 2, 128
-_REMEDY = (
+REMEDY = (
     "Give it an argument called rng and draw from that, as in rng.standard_normal(n) or "
     ".rvs(n, random_state=rng)."
 )
@@ -94,7 +94,7 @@ class Watch:
             self.warning = (
                 f"{name} draws from {describe(moved[0])}, and not from rng. So that workers do not "
                 "repeat each other's draws, it runs as plain Python, with that generator seeded "
-                f"for each replication. {_REMEDY}"
+                f"for each replication. {REMEDY}"
             )
         return result
 
@@ -135,13 +135,13 @@ class Watch:
         if not self._findings.keeps_state:
             self.warning = (
                 f"{start}, so this run cannot be repeated. It draws random numbers that do not "
-                f"come from rng. {_REMEDY}"
+                f"come from rng. {REMEDY}"
             )
             return
         self.warning = (
             f"{start}, because it keeps something from one call to the next. Each worker would "
             "start from the same copy of it, and repeat the others' draws. Let the function "
-            f"depend on its arguments alone. {_REMEDY}"
+            f"depend on its arguments alone. {REMEDY}"
         )
         if stage.form and stage.form.sent:
             raise RunError(self.warning)

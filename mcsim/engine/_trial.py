@@ -13,6 +13,7 @@ from mcsim.compiler._entry_source import ARGUMENTS, SHORTEST
 from mcsim.engine._agreement import differences
 from mcsim.engine._buffer import Buffer
 from mcsim.engine._python import running, watch_of
+from mcsim.engine._seeds import seed_warning
 from mcsim.engine._stage import Stage
 
 #: Fills a stage's inputs for `count` replications from `first`, which fit in one group.
@@ -73,6 +74,13 @@ class Trial:
             plain = "raises an error" if raised[index] else f"gives {expected[row, index]:.8g}"
             difference = f"{found[row, index]:.8g} in replication {index}, where Python {plain}"
         return Verdict(difference, 2 * np.sum(left & ~raised) > np.sum(~raised))
+
+    def seed_warning(self) -> str:
+        """What to tell the user of a function that seeds a generator by itself."""
+        with self._aside():
+            next(self._groups())
+            with running(self._stage.kernel.name):
+                return seed_warning(self._stage)
 
     def _groups(self) -> Iterator[tuple[int, int]]:
         """Puts each group's inputs in place."""

@@ -93,6 +93,67 @@ def test_a_fixed_seed_inside_is_noticed():
     assert "the same series in each" in warned_run(innovations=fixed, compile=False)[1][0]
 
 
+def with_generator(y):
+    own = np.random.default_rng(1)
+    return y[0] + own.standard_normal()
+
+
+def with_legacy(y):
+    own = np.random.RandomState(1)
+    return y[0] + own.standard_normal()
+
+
+def with_global(y):
+    np.random.seed(1)
+    return y[0] + np.random.standard_normal()
+
+
+def with_python(y):
+    random.seed(1)
+    return y[0] + random.gauss(0, 1)
+
+
+@pytest.mark.parametrize(
+    ("function", "compile"),
+    [(with_generator, True), (with_legacy, False), (with_global, False), (with_python, False)],
+)
+def test_a_fixed_seed_is_noticed_where_the_result_still_varies(function, compile):
+    _, told = warned_run(statistics=mcsim.estimator(name="f")(function), compile=compile)
+    assert sum(text.startswith("f sets a seed of its own") for text in told) == 1
+
+
+@mcsim.process
+def rare_jumps(noise):
+    fresh = np.random.default_rng()
+    return noise + (fresh.random(len(noise)) < 1e-12)
+
+
+def test_fresh_entropy_is_noticed_where_it_seldom_matters():
+    [told] = warned_run(process=rare_jumps, compile=False)[1]
+    assert told.startswith("rare_jumps makes a generator without a seed")
+
+
+@mcsim.estimator
+def jittered(y):
+    fresh = np.random.default_rng()
+    return y[0] + fresh.random()
+
+
+def test_fresh_entropy_gets_one_warning():
+    [told] = warned_run(statistics=jittered, compile=False)[1]
+    assert "cannot be repeated" in told
+
+
+def reseeded(rng, size):
+    own = np.random.default_rng(rng.integers(2**62))
+    return own.standard_normal(size)
+
+
+def spawned(rng, size):
+    [child] = rng.spawn(1)
+    return child.standard_normal(size)
+
+
 @pytest.mark.slow
 def test_state_kept_between_calls_is_refused_on_workers():
     calls = itertools.count()
@@ -107,6 +168,8 @@ def test_state_kept_between_calls_is_refused_on_workers():
     [
         lambda rng, size: T5.rvs(size, random_state=rng),
         lambda rng, size: rng.spawn(1)[0].standard_normal(size),
+        spawned,
+        reseeded,
     ],
 )
 def test_draws_from_rng_give_no_warning(draw):
