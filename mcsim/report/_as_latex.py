@@ -15,6 +15,12 @@ from mcsim.report._page_fit import HEADING_LENGTH, Style, halves, leading, piece
 _NARROWEST_NOTE = 28.0
 # LaTeX stops when too many tables wait for a page.
 _MOST_WAITING = 10
+# Commands of amsmath that are common in `symbols`, for a paper that does not load it.
+_STAND_INS = {
+    r"\text": r"\textrm{#1}",
+    r"\operatorname": r"\mathop{\mathrm{#1}}\nolimits",
+    r"\boldsymbol": r"\mbox{\boldmath$#1$}",
+}
 
 
 def as_latex(table: Layout, label: str) -> str:
@@ -23,6 +29,7 @@ def as_latex(table: Layout, label: str) -> str:
     for number, part in enumerate(parts):
         if number and number % _MOST_WAITING == 0:
             lines.append(r"\clearpage")
+        start = len(lines) + 1
         lines += [r"\begin{table}[htbp]", r"\centering", r"\setlength{\belowcaptionskip}{6pt}"]
         if number == 0:
             lines += [rf"\caption{{{for_latex(table.title)}}}", rf"\label{{{label}}}"]
@@ -36,7 +43,17 @@ def as_latex(table: Layout, label: str) -> str:
             lines.append(rf"\footnotesize\emph{{Notes:}} {for_latex(join(' ', table.notes))}")
             lines.append(r"\end{minipage}")
         lines.append(r"\end{table}")
+        lines[start:start] = _stand_ins(lines[start:])
     return "\n".join([*lines, ""])
+
+
+def _stand_ins(lines: Sequence[str]) -> list[str]:
+    used = set(re.findall(r"\\[A-Za-z]+", " ".join(lines)))
+    return [
+        rf"\providecommand{{{command}}}[1]{{{meaning}}}"
+        for command, meaning in _STAND_INS.items()
+        if command in used
+    ]
 
 
 def _tabular(table: Layout, style: Style) -> list[str]:

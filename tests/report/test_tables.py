@@ -208,6 +208,7 @@ def test_latex_compiles_and_fits_the_page(hostile, power, size, tmp_path):
         hostile.table("label", ["statistic", "n"]),
         hostile.table(),
         power.table(symbols={"c": r"\bar c"}),
+        power.table(symbols={"c": r"\operatorname{E}\boldsymbol{\beta}_\text{OLS}"}),
         large.table(),
         large.table("measure", ["n", "phi"]),
     ]
