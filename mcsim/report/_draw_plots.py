@@ -207,7 +207,7 @@ def _partners(grid: pd.DataFrame, null_cell: Where) -> dict[int, int]:
 def distribution(findings: Findings, frame: pd.DataFrame, setting: Setting) -> Figure:
     outputs = _having(_series(findings.draws, frame), bool, "a statistic, and not only a pair")
     panels = [
-        (join(", ", [setting.names.value("statistic", each.label), title]), each)
+        (join(" at ", [setting.names.value("statistic", each.label), title]), each)
         for title, found in _by_cell(outputs, setting.names)
         for each in found
     ]

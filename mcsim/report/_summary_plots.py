@@ -205,7 +205,7 @@ def _write_values(panel: Axes, grid: np.ndarray, low: float, high: float) -> Non
     decimals = 2 if not 0 < span < 0.1 else 1 - int(np.floor(np.log10(span)))
     for (row, column), value in np.ndenumerate(grid):
         if np.isfinite(value):
-            text = f"{value:.{decimals}f}" if max(-low, high) < 100 else f"{value:.3g}"
+            text = f"{value:z.{decimals}f}" if max(-low, high) < 100 else f"{value:.3g}"
             shade = "white" if value <= low + 0.55 * span else "black"
             place = {"ha": "center", "va": "center", "color": shade, "fontsize": 7.5}
             panel.text(column, row, text.replace("-", "−"), place)

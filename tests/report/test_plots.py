@@ -76,7 +76,7 @@ def test_each_figure_of_a_report_shows_what_its_name_says(result, drawn, tmp_pat
     assert {name: [a.get_title() for a in figure.axes][:2] for name, figure in drawn.items()} == {
         "discrepancy": [r"$n$ = 25, $\phi$ = 1", r"$n$ = 50, $\phi$ = 1"],
         "size_power": [r"$n$ = 25, $\phi$ = 0.8", r"$n$ = 25, $\phi$ = 0.9"],
-        "distribution": [r"Dickey–Fuller, $n$ = 25, $\phi$ = 1", r"LM, $n$ = 25, $\phi$ = 1"],
+        "distribution": [r"Dickey–Fuller at $n$ = 25, $\phi$ = 1", r"LM at $n$ = 25, $\phi$ = 1"],
     }
 
 
