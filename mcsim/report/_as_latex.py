@@ -40,7 +40,8 @@ def as_latex(table: Layout, label: str) -> str:
         if table.notes and number == len(parts) - 1:
             width = min(max(_page_fit.width(part, style), _NARROWEST_NOTE), style.width)
             lines += [r"\par\medskip", rf"\begin{{minipage}}{{{width:.1f}em}}"]
-            lines.append(rf"\footnotesize\emph{{Notes:}} {for_latex(join(' ', table.notes))}")
+            notes = for_latex(join(" ", table.notes)).replace(" = ", "~=~")
+            lines.append(rf"\footnotesize\emph{{Notes:}} {notes}")
             lines.append(r"\end{minipage}")
         lines.append(r"\end{table}")
         lines[start:start] = _stand_ins(lines[start:])

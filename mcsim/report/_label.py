@@ -73,6 +73,12 @@ class Formula(NamedTuple):
     latex: str
 
 
+class Joint(str):
+    """Text at which a table may take a label apart. The same characters elsewhere are no joint."""
+
+
+#: Between a parameter and its value, and between a statistic and one of its outputs.
+EQUALS, COLON = Joint(" = "), Joint(": ")
 Part = str | Letter | Formula
 
 
@@ -103,6 +109,16 @@ def join(separator: str, pieces: Iterable[str]) -> Label:
     pieces = list(pieces)
     shown = [each for piece in pieces if parts_of(piece) for each in (separator, piece)]
     return Label(separator.join(filter(None, pieces)), *shown[1:])
+
+
+def split_at(joint: Joint, text: str) -> tuple[Label, Label] | None:
+    """What is shown before and after the joint, if there is one."""
+    parts = parts_of(text)
+    for at, part in enumerate(parts):
+        if part is joint:
+            # Labels compare by their code forms, so equal openings must get the same one.
+            return Label(repr(parts[:at]), *parts[:at]), Label(text, *parts[at + 1 :])
+    return None
 
 
 def letter(name: str) -> Letter | None:

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from mcsim.report._label import COLON, split_at
+
 _NUMBER = re.compile(r"(-?\d+)(\.\d+)?(e[-+]\d+)?%?")
 
 
@@ -71,6 +73,23 @@ class Layout:
             groups = itertools.groupby(heading[:line] for heading in self.headings)
             names = self.stub_names if line == depth else [""] * len(self.stub_names)
             yield names, [Span(key[-1], len(list(group))) for key, group in groups]
+
+    def with_outputs_spanned(self) -> "Layout":
+        """A statistic's name stands once over its outputs, where several are side by side."""
+
+        def owner(heading: Sequence[str]) -> tuple[str, ...]:
+            halves = split_at(COLON, heading[-1])
+            return (*heading[:-1], halves[0] if halves else "")
+
+        headings = []
+        for above, group in itertools.groupby(self.headings, owner):
+            lasts = [heading[-1] for heading in group]
+            outputs = [halves[1] for last in lasts if (halves := split_at(COLON, last))]
+            if len(outputs) > 1:
+                headings += [[*above, output] for output in outputs]
+            else:
+                headings += [[*above[:-1], "", last] for last in lasts]
+        return replace(self, headings=headings) if any(each[-2] for each in headings) else self
 
     def flat_headings(self) -> list[str]:
         return [", ".join(filter(None, heading)) for heading in self.headings]

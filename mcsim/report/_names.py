@@ -7,7 +7,7 @@ from mcsim._errors import ConfigError
 from mcsim.catalogue._parameters import brief
 from mcsim.measures._registry import display_name
 from mcsim.report._escape import with_minus
-from mcsim.report._label import GREEK, Formula, Label, Part, join, letter, phrase
+from mcsim.report._label import COLON, EQUALS, GREEK, Formula, Label, Part, join, letter, phrase
 from mcsim.report._select import label
 
 _WORDS = {
@@ -77,7 +77,7 @@ class Names:
             return shown
         if column in ("process", "innovations", "level"):
             return Label(f"{column} = {shown}", shown)
-        return phrase(self.parameter(column), " = ", shown)
+        return phrase(self.parameter(column), EQUALS, shown)
 
     def settings(self, values: Mapping[str, object]) -> Label:
         return join(", ", (self.setting(column, value) for column, value in values.items()))
@@ -115,14 +115,15 @@ class Names:
         first, minus, second = code.partition(" - ")
         match = _SPEC.fullmatch(code)
         if minus and (self._is_known(column, first) or self._is_known(column, second)):
-            return Label(code, self._spec(column, first), " − ", self._spec(column, second))
+            gap = Label(code, self._spec(column, first), " − ", self._spec(column, second))
+            return Label(code, *(str(part) if part is COLON else part for part in gap.parts))
         if match is None or not self._is_known(column, code):
             return code
         parts = [self._named(column, match["name"])]
         if match["options"]:
             parts += [" (", self._options(match["options"]), ")"]
         if match["output"]:
-            parts += [": ", self._parameter(match["output"])]
+            parts += [COLON, self._parameter(match["output"])]
         return Label(code, *parts)
 
     def _is_known(self, column: str, code: str) -> bool:

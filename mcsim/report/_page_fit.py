@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mcsim.report._escape import for_latex
-from mcsim.report._label import Label, parts_of, visible, wrapped
+from mcsim.report._label import EQUALS, split_at, visible, wrapped
 from mcsim.report._layout import Entry, Layout, pack
 
 #: A heading longer than this many characters goes on in a second line.
@@ -92,9 +92,8 @@ def _abridged(table: Layout) -> Layout:
     """Headings such as n = 50, n = 100 become n = 50, 100."""
     headings = [table.headings[0]]
     for before, (*above, last) in itertools.pairwise(table.headings):
-        parts = parts_of(last)
-        if above == list(before[:-1]) and " = " in parts:
-            last = Label(last, *parts[parts.index(" = ") + 1 :])
+        if above == list(before[:-1]) and (setting := split_at(EQUALS, last)):
+            last = setting[1]
         headings.append([*above, last])
     return replace(table, headings=headings)
 

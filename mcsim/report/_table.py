@@ -121,7 +121,7 @@ class Table:
             label = f"tab:{'-'.join(words[:6]) or 'results'}"
         elif not re.fullmatch(r"[A-Za-z0-9:._/+-]+", label):
             raise ConfigError(f"label = {label!r} may have only letters, digits and : . _ / + -.")
-        return as_latex(self._layout, label)
+        return as_latex(self._layout.with_outputs_spanned(), label)
 
     def to_html(self) -> str:
         """An HTML `table` element with its style. It needs no script and no network.
@@ -130,7 +130,7 @@ class Table:
         -------
         str
         """
-        return as_html(self._layout)
+        return as_html(self._layout.with_outputs_spanned())
 
     def to_frame(self, values: Literal["estimate", "mcse"] = "estimate") -> pd.DataFrame:
         """The table's numbers before rounding, with its rows and columns.

@@ -109,8 +109,8 @@ def test_a_journal_gets_names_and_symbols_and_a_spreadsheet_the_codes(power):
     assert r"\caption{Size-adjusted power against $\phi$ = 1 + $c$/$n$, at the 5\% level}" in latex
     assert r"$c$ & $LM_n$ & Dickey–Fuller &" in latex
     assert r"\label{tab:mine}" in latex
-    assert r"$\omega$ = 1, $\alpha$ = 0. Innovations: Normal." in latex
-    assert "$n$ = 50. Seed 7." in latex
+    assert r"$\omega$~=~1, $\alpha$~=~0. Innovations: Normal." in latex
+    assert "$n$~=~50. Seed 7." in latex
     assert "<var>φ</var> = 1" in html
     assert "<msub><mi>M</mi><mi>n</mi></msub>" in html
     assert ("$-$2.5" in latex, "−2.5" in html) == (True, True)
@@ -133,7 +133,7 @@ def test_names_are_stored_with_a_run_and_found_for_a_released_one(as_a_user):
     mcsim.estimator(name="last")(lambda y: y[0])  # What is loaded now must not matter.
     assert "& Last value" in mcsim.load("new").table().to_latex()
     old = mcsim.load(shutil.copytree(ROOT / "tests/store/stored_format_1", "old"))
-    assert r"& LM & DAR QMLE: $\phi$ &" in old.table().to_latex()
+    assert r"{DAR QMLE} \cmidrule(lr){5-7} Measure & Level & $\phi$ & LM &" in head(old.table())
 
 
 @pytest.mark.parametrize("latex", ["", "{a", "5%", "a$ b $c", 3])
@@ -167,7 +167,7 @@ def test_a_frame_has_the_unrounded_numbers(result):
 def test_a_title_of_ones_own_moves_the_rest_of_the_caption_to_the_notes(result):
     table = result.table(where={"measure": "rejection", "n": 50}, title="Mine")
     assert r"\caption{Mine}" in table.to_latex()
-    assert r"Rejection rate at the 5\% level, $n$ = 50." in table.to_latex()
+    assert r"Rejection rate at the 5\% level, $n$~=~50." in table.to_latex()
 
 
 def test_the_truth_behind_a_bias_is_shown_and_so_is_what_has_none():
@@ -189,6 +189,30 @@ def test_text_fits_the_terminal_and_loses_no_entry(hostile, width):
     assert max(map(len, text.splitlines())) <= width
     entry = r"-?[\d.]+ \([\d.]+\)"
     assert sorted(re.findall(entry, text)) == sorted(re.findall(entry, table.to_text(1000)))
+
+
+def head(table):
+    latex = re.sub(r"\\(begin|end)\{tabular\}(\[b\]\{@\{\}c@\{\}\})?", "", table.to_latex())
+    parts = re.findall(r"\\toprule(.*?)\\midrule", latex, re.DOTALL)
+    return " ".join(" ".join(parts).replace("\\\\", "").split())
+
+
+def test_a_wide_table_shortens_only_the_headings_that_set_a_parameter():
+    lags = [1, 2, 3, 4, 5, 6, 7, 8]
+    statistics = [{"name": "ljung_box", "lags": each} for each in lags]
+    options = head(run(WALK, grid={"n": [25, 50]}, statistics=statistics).table())
+    assert options.count("Ljung–Box") == options.count("(lags = ") == len(lags)
+    sizes = run(WALK, grid={"n": list(range(100, 110))}, statistics="lm", replications=100)
+    assert "$n$ = 100 & 101 & 102" in head(sizes.table("statistic", "n", errors=False))
+
+
+def test_a_statistics_name_spans_its_outputs():
+    study = {"process": {"name": "dar", "phi": 0.5}, "n": 50, "replications": 20}
+    table = run(study, statistics=["dar_qmle", "lm"], measures="median").table()
+    assert r"\multicolumn{4}{c}{DAR QMLE} &" in head(table)
+    assert r"$\phi$ & $\omega$ & $\alpha$ & $\kappa$ & LM" in head(table)
+    assert '<th class="spans" colspan="4"><div>DAR QMLE</div></th>' in table.to_html()
+    assert "dar_qmle.omega" in table.to_csv()
 
 
 def test_decimal_points_line_up_in_latex(result):
