@@ -72,14 +72,19 @@ def _tabular(table: Layout, style: Style) -> list[str]:
             if visible(span.heading)
         ]
         lines.append(" ".join(rules) if line < len(head) else r"\midrule")
-    lead = [_stub_cells(column, style.stub_length) for column in stubs]
+    lead = [_stub_lines(column, style.stub_length) for column in stubs]
     columns = [_entry_cells(table.column(at), stacked) for at in range(len(table.headings))]
     for row in range(len(table.stubs)):
         if table.starts_group(row):
             lines.append(r"\addlinespace")
-        lines.append(_row([cells[row] for cells in lead] + [upper[row] for upper, _ in columns]))
+        labels, values = [cells[row] for cells in lead], [upper[row] for upper, _ in columns]
         if stacked and any(entry.remarks for entry in table.entries[row]):
-            lines.append(_row([""] * len(lead) + [lower[row] for _, lower in columns]))
+            # A long label goes on beside the errors, so that they stay under their values.
+            errors = [lower[row] for _, lower in columns]
+            lines.append(_row([first for first, *_ in labels] + values))
+            lines.append(_row([_folded(rest, "t", "l") for _, *rest in labels] + errors))
+        else:
+            lines.append(_row([_folded(label, "t", "l") for label in labels] + values))
     return [*lines, r"\bottomrule", r"\end{tabular}"]
 
 
@@ -88,13 +93,17 @@ def _row(cells: Sequence[str]) -> str:
 
 
 def _heading(span: Span) -> str:
-    text = _folded(wrapped(span.heading, HEADING_LENGTH * span.columns), "b", "c")
+    text = _folded(_lines(span.heading, HEADING_LENGTH * span.columns), "b", "c")
     return text if span.columns == 1 else rf"\multicolumn{{{span.columns}}}{{c}}{{{text}}}"
 
 
+def _lines(text: str, length: int) -> list[str]:
+    return [for_latex(line) for line in wrapped(text, length)]
+
+
 def _folded(lines: Sequence[str], anchor: str, alignment: str) -> str:
-    text = r" \\ ".join(map(for_latex, lines))
-    if len(lines) == 1:
+    text = r" \\ ".join(lines)
+    if len(lines) <= 1:
         return text
     return rf"\begin{{tabular}}[{anchor}]{{@{{}}{alignment}@{{}}}}{text}\end{{tabular}}"
 
@@ -107,10 +116,10 @@ def _are_numbers(texts: Sequence[str]) -> bool:
     return all(split_at_point(shown) for text in texts if (shown := _as_shown(text)))
 
 
-def _stub_cells(texts: Sequence[str], length: int) -> list[str]:
+def _stub_lines(texts: Sequence[str], length: int) -> list[list[str]]:
     if _are_numbers(texts):
-        return _aligned([_as_shown(text) for text in texts])
-    return [_folded(wrapped(text, length), "t", "l") for text in texts]
+        return [[cell] for cell in _aligned([_as_shown(text) for text in texts])]
+    return [_lines(text, length) for text in texts]
 
 
 def _entry_cells(entries: Sequence[Entry], stacked: bool) -> tuple[list[str], list[str]]:
