@@ -1,6 +1,7 @@
 """Rounds estimates to the digits that their standard errors support."""
 
 import math
+import statistics
 
 import pandas as pd
 
@@ -43,8 +44,9 @@ def entries(
     # Rates share their digits, so that a column of them lines up.
     widest = frame["mcse"].clip(lower=1 / frame["replications"])[is_rate].max()
     shared = max(supported_decimals(scale * widest), 0) if digits is None and widest > 0 else digits
+    even = {} if errors or digits is not None else _even_decimals(frame)
     found = []
-    columns = ["measure", "estimate", "mcse", "replications", "undefined"]
+    columns = ["measure", "statistic", "estimate", "mcse", "replications", "undefined"]
     for row, rate in zip(frame[columns].itertuples(), is_rate, strict=True):
         if row.measure == "truth":
             entry = Entry(f"{row.estimate:.6g}", estimate=row.estimate)
@@ -54,12 +56,23 @@ def entries(
             if row.mcse == 0 and row.estimate in (0, 1):
                 entry = entry._replace(bound=_bound(row.estimate, row.replications, scale, shared))
         else:
-            entry = number_entry(row.estimate, row.mcse, digits)
+            decimals = even.get((row.measure, row.statistic), digits)
+            entry = number_entry(row.estimate, row.mcse, decimals)
         if not errors:
             entry = entry._replace(error="", bound="")
         if row.undefined:
             entry = entry._replace(undefined=_share(row.undefined, row.replications))
         found.append(entry)
+    return found
+
+
+def _even_decimals(frame: pd.DataFrame) -> dict[tuple[str, str], int]:
+    """Where no errors show why the digits vary, values of like precision share theirs."""
+    found = {}
+    for key, errors in frame.groupby(["measure", "statistic"])["mcse"]:
+        each = [supported_decimals(error) for error in errors if 0 < error < math.inf]
+        if each and max(each) - min(each) <= 2:
+            found[key] = statistics.median_low(each)
     return found
 
 

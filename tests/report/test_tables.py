@@ -215,6 +215,17 @@ def test_a_statistics_name_spans_its_outputs():
     assert "dar_qmle.omega" in table.to_csv()
 
 
+def test_values_without_errors_share_their_digits():
+    grid = {"n": [25, 50, 400], "phi": [0, 1]}
+    means = run(WALK, grid=grid, statistics="first_autocorrelation", measures="mean")
+
+    def decimals(table):
+        return {len(each) for each in re.findall(r"^.*?\d\.(\d+)", table.to_text(), re.MULTILINE)}
+
+    assert len(decimals(means.table())) > 1
+    assert len(decimals(means.table(errors=False))) == 1
+
+
 def test_decimal_points_line_up_in_latex(result):
     latex = result.table(where={"statistic": "dickey_fuller"}, errors=False).to_latex()
     cells = re.findall(r"& (\S+) \\\\", latex[latex.index(r"\midrule") :])
