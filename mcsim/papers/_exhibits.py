@@ -43,6 +43,12 @@ def paper_table(
     )
 
 
+def verdict_table(counts: pd.DataFrame) -> Table:
+    headings = [[name.capitalize()] for name in counts]
+    cells = [[Entry(str(count)) for count in row] for row in counts.to_numpy()]
+    return Table("Verdicts by paper", [], ["Paper"], [[t] for t in counts.index], headings, cells)
+
+
 def paper_figure(figure: PaperFigure, results: Mapping[str, Result]) -> Figure:
     if figure.study is None:
         return _stationarity_regions(figure.title)

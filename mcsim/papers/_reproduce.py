@@ -125,6 +125,7 @@ def reproduce_in(
     sections = [
         _section(paper, comparisons.get(paper), results, figures[paper]) for paper in papers
     ]
+    titles = {paper.name: paper.title for paper in papers}
     if root:
         files = {name: content for each in figures.values() for name, content in each.items()}
         about = _format.stamped(
@@ -132,8 +133,8 @@ def reproduce_in(
             versions=_format.versions(),
         )
         files["comparison.parquet"] = _format.parquet_bytes(comparison, about)
-        publish(root, files | {_PAGE: _page(comparison, sections)})
-    return Reproduction(comparison, root, sections, {paper.name: paper.title for paper in papers})
+        publish(root, files | {_PAGE: _page(comparison, sections, titles)})
+    return Reproduction(comparison, root, sections, titles)
 
 
 def _figures(paper: Paper, results: Mapping[str, Result]) -> dict[str, bytes]:
@@ -160,7 +161,13 @@ def _section(
     return Section(paper.title, paragraphs, tables, figures)
 
 
-def _page(comparison: pd.DataFrame, sections: Sequence[Section]) -> bytes:
+def _page(
+    comparison: pd.DataFrame, sections: Sequence[Section], titles: Mapping[str, str]
+) -> bytes:
     counts = f"{_account.counts(comparison)}. {_account.chance(comparison)}"
-    verdicts = Section("Verdicts", [counts, *_account.METHOD])
-    return render_page("Reproduction by mcsim", [verdicts, *sections])
+    by_paper = _exhibits.verdict_table(_account.counts_by_paper(comparison, titles))
+    opening = [
+        Section("Verdicts", [counts], [by_paper]),
+        Section("How a cell is judged", _account.METHOD),
+    ]
+    return render_page("Reproduction by mcsim", [*opening, *sections])

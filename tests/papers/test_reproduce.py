@@ -21,6 +21,7 @@ def reproduced(tmp_path_factory):
     return folder, outcome.out, pd.read_parquet(folder / "comparison.parquet")
 
 
+@pytest.mark.slow
 def test_every_printed_cell_has_a_verdict_and_enough_replications(reproduced):
     _, out, comparison = reproduced
     assert comparison["cell"].nunique() == len(comparison) == 701
@@ -33,12 +34,14 @@ def test_every_printed_cell_has_a_verdict_and_enough_replications(reproduced):
     assert (comparison["evidence"].notna() == (comparison["verdict"] == "explained")).all()
 
 
+@pytest.mark.slow
 def test_cells_that_should_agree_do_up_to_chance(reproduced):
     sound = reproduced[2].query("cell.str.contains('ling/1/|dickey_fuller')")
     assert len(sound) == 100
     assert (sound["z"].abs() < 4).all()
 
 
+@pytest.mark.slow
 def test_the_committed_results_are_todays(reproduced):
     folder, _, comparison = reproduced
     assert_frame_equal(pd.read_parquet(COMMITTED / "comparison.parquet"), comparison, rtol=1e-9)
@@ -50,6 +53,7 @@ def test_the_committed_results_are_todays(reproduced):
     assert (folder / "report.html").read_text("utf-8").count("data:image/png") == len(figures[0])
 
 
+@pytest.mark.slow
 def test_dufour_and_torres_figures_match_a_plain_implementation(reproduced):
     # One subsample and the induced test, from a plain NumPy run, rounded and within 0.003.
     for figure, ar, expected in (
@@ -72,6 +76,7 @@ def test_a_cell_is_explained_only_while_its_evidence_holds():
     assert "explained" not in set(compare(paper, Studies(results))["verdict"])
 
 
+@pytest.mark.slow
 def test_the_report_counts_what_each_variant_breaks(reproduced):
     page = (reproduced[0] / "report.html").read_text("utf-8")
     assert re.search(r"table2_stationary tries this\. It mends \d+ cells, and breaks \d", page)
@@ -80,6 +85,7 @@ def test_the_report_counts_what_each_variant_breaks(reproduced):
     assert (omega["method"], omega["verdict"]) == ("runs", "differs")
 
 
+@pytest.mark.slow
 def test_the_output_ends_with_a_table_that_fits_and_the_reports_path(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "80")
@@ -88,6 +94,8 @@ def test_the_output_ends_with_a_table_that_fits_and_the_reports_path(tmp_path, m
     assert max(map(len, lines)) <= 80
     assert re.match(r"Bercu, Portier and Vazquez \(2014\) +264 ", lines[-5])
     assert lines[-2] == f"The report: {Path('here', 'report.html')}"
+    page = Path("here", "report.html").read_text("utf-8")
+    assert re.search(r"Verdicts by paper.*?Vazquez \(2014\).*?264.*?</table>", page, re.DOTALL)
 
 
 def test_the_shipped_cells_are_those_given():
