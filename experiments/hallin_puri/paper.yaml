@@ -8,7 +8,7 @@ tables:
   - {name: example4.4, title: "Example 4.4. Weights of the quadratic statistic",
      rows: [pi], columns: [statistic]}
 figures:
-  - {name: finite_sample, title: "Beyond the paper: tests of rho0 = 0.5 at rho0 + d / sqrt(n)",
+  - {name: finite_sample, title: "Beyond the paper. Tests of the root 0.5, where it is 0.5 + d/√n",
      study: hallin_puri/finite_sample, x: d}
 explanations:
   - name: asymmetric_efficiency

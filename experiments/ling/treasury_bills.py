@@ -127,7 +127,7 @@ def main() -> None:
     fourth = arguments.figure
     second, third = (fourth.with_stem(f"ling_figure{number}") for number in (2, 3))
     time_plot(second, "Figure 2. The logarithm of the Treasury bill rate", "ln rate", x, {})
-    time_plot(third, "Figure 3. Its monthly change", "change in ln rate", y, {})
+    time_plot(third, "Figure 3. Monthly changes in the log rate", "change in ln rate", y, {})
     time_plot(fourth, "Figure 4. Forecast intervals for the rate", "ln rate", x[recent], bands)
 
 

@@ -8,5 +8,6 @@ grid:
 statistics: [{name: two_sided, ar0: [0]}]
 pairs: [[two_sided, two_sided.f1], [two_sided, two_sided.f2]]
 measures: {rejection: [0.05]}
+symbols: {ar: '\lambda'}
 replications: 10_000
 seed: 1

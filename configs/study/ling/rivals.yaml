@@ -1,4 +1,4 @@
-title: "Ling's LM tests and the usual unit root tests: size-adjusted power"
+title: "Ling's LM tests beside the usual unit root tests"
 description: >-
   The null is a random walk, phi = 1 and alpha = 0, under each law of the noise. The rivals look
   only for phi below 1. The LM tests also look for a variance that grows with the level.
