@@ -1,9 +1,12 @@
 """The classical tests as users meet them: on the lanes, with their simulated nulls."""
 
+import re
+import runpy
+
 import numpy as np
 import pandas as pd
 import pytest
-from support import assert_near, cli, row, run
+from support import ROOT, assert_near, cli, row, run
 
 import mcsim
 from mcsim.catalogue._registry import builtins
@@ -100,3 +103,13 @@ def test_the_rivals_miss_what_the_lm_tests_find():
     growing = {"phi": 1.0, "process.alpha": 0.01}
     assert row(result, statistic="lm_demeaned", **growing)["estimate"] > 0.5
     assert row(result, statistic="adf", **growing)["estimate"] < 0.15
+
+
+@pytest.mark.slow
+def test_the_examples_of_the_manual_run(tmp_path):
+    page = (ROOT / "docs" / "classics.md").read_text("utf-8")
+    script = tmp_path / "examples.py"
+    script.write_text("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), "utf-8")
+    found = runpy.run_path(script)
+    assert mcsim.stats.adf(found["y"], trend="ct", lags="bic").pvalue > 0.05
+    assert found["result"].pvalue < 0.05  # The page's own KPSS test, on a random walk.
