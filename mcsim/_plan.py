@@ -57,8 +57,6 @@ class Plan:
     summary_bytes: int | None = None
 
     def __str__(self) -> str:
-        units = ((86400, "days"), (3600, "hours"), (60, "minutes"), (1, "seconds"))
-        scale, unit = next((each for each in units if self.seconds >= 2 * each[0]), units[-1])
         workers = "1 worker" if self.workers == 1 else f"{self.workers:,} workers"
         disk = size_text(self.disk_bytes)
         if self.free_bytes is not None:
@@ -67,12 +65,20 @@ class Plan:
         lines = [
             f"cells         {self.cells:,}",
             f"replications  {self.replications:,} left to simulate",
-            f"time          about {float(f'{self.seconds / scale:.2g}'):g} {unit} on {workers}",
+            f"time          {_time_text(self.seconds)} on {workers}",
             f"disk          {disk}",
         ]
         if self.summary_bytes is not None:
             lines.append(f"              store=summary would need {size_text(self.summary_bytes)}")
         return "\n".join(lines)
+
+
+def _time_text(seconds: float) -> str:
+    for scale, unit in ((86400, "days"), (3600, "hours"), (60, "minutes"), (1, "seconds")):
+        if seconds >= 2 * scale:
+            rounded = float(f"{seconds / scale:.2g}")
+            return f"about {rounded:,.10g} {unit}"
+    return "under 2 seconds"
 
 
 @describes_keys

@@ -37,3 +37,11 @@ def test_a_notebook_gets_one_drawn_bar_that_is_updated_in_place(monkeypatch, cap
     )
     assert "100%" in shown[1][1]["text/html"]
     assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    ("seconds", "text"),
+    [(5.6e-5, "under 2 seconds"), (91, "about 91 seconds"), (1.234e11, "about 1,400,000 days")],
+)
+def test_a_dry_run_gives_its_time_in_words(seconds, text):
+    assert f"time          {text} on 1 worker\n" in str(mcsim.Plan(1, 1, 1, seconds, 0))
