@@ -34,7 +34,9 @@ def stopping_promptly() -> Iterator[None]:
     wound_down = threading.Event()
     threading.Thread(target=_enforce, args=(hearing, wound_down), daemon=True).start()
     other_socket = signal.set_wakeup_fd(telling.fileno(), warn_on_full_buffer=False)
-    handlers = {number: signal.signal(number, _raise) for number in _SIGNALS}
+    # A script's background job is told to ignore Ctrl-C, which is meant for the foreground.
+    heard = [number for number in _SIGNALS if signal.getsignal(number) != signal.SIG_IGN]
+    handlers = {number: signal.signal(number, _raise) for number in heard}
     try:
         yield
     finally:

@@ -11,6 +11,8 @@ import psutil
 import pytest
 from support import finish, start
 
+from mcsim.cli._interrupt import stopping_promptly
+
 pytestmark = pytest.mark.slow
 unix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs Unix signals")
 
@@ -134,3 +136,14 @@ def test_a_crash_names_the_function(name, keys, code, cause, folder):
     assert f"Your function {name} crashed near replication" in message
     assert cause in message
     assert "Traceback" not in outcome.err
+
+
+@unix_only
+def test_a_background_job_goes_on_ignoring_ctrl_c():
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        with stopping_promptly():
+            assert signal.getsignal(signal.SIGINT) == signal.SIG_IGN
+            assert signal.getsignal(signal.SIGTERM) != signal.SIG_DFL
+    finally:
+        signal.signal(signal.SIGINT, before)
