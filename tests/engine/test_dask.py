@@ -136,15 +136,16 @@ def test_tls(tmp_path, monkeypatch):
 
 
 def test_a_worker_killed_in_mid_run_changes_no_bit(cluster, tmp_path):
-    address, _, workers = cluster
+    address, client, workers = cluster
     study = tmp_path / "study.yaml"
-    study.write_text(json.dumps(STUDY | {"grid": {"n": [2000]}, "replications": 1_000_000}))
+    study.write_text(json.dumps(STUDY | {"grid": {"n": [2000]}, "replications": 100_000}))
     (tmp_path / "own.py").write_text(OWN)
     (tmp_path / "helper.py").write_text("def half(x):\n    return x / 2\n")
     process = start(
-        "run", study, "backend=dask", f"scheduler={address}", f"output={tmp_path / 'dask'}"
+        "run", study, "block_size=1000", f"scheduler={address}", f"output={tmp_path / 'dask'}"
     )
-    while not list(tmp_path.glob("dask/parts/*.part")):
+    scheduler = client.cluster.scheduler
+    while scheduler.n_tasks < 10 or not all(w.processing for w in scheduler.workers.values()):
         assert process.poll() is None, finish(process)
         time.sleep(0.01)
     workers[0].kill()
