@@ -43,9 +43,10 @@ with SLURMCluster(cores=1, processes=1, memory="1GB", walltime="00:10:00", **loo
 BATCH = """\
 #!/bin/sh
 #SBATCH --ntasks=2 --cpus-per-task=1 --time=00:10:00
-dask scheduler --scheduler-file scheduler.json --interface lo --no-dashboard &
-srun dask worker --scheduler-file scheduler.json --interface lo --nthreads 1 &
-mcsim run study.json scheduler=scheduler.json output=out
+file=scheduler-$SLURM_JOB_ID.json
+dask scheduler --scheduler-file $file --interface lo --no-dashboard &
+srun dask worker --scheduler-file $file --interface lo --nthreads 1 &
+mcsim run study.json scheduler=$file output=out
 """
 
 
