@@ -1,12 +1,13 @@
 """Real processes, really killed."""
 
 import json
-import resource
 import signal
 import time
 
 import pytest
 from support import WALK, cli, finish, run, start
+
+resource = pytest.importorskip("resource", reason="needs Unix signals and limits")
 
 STUDY = WALK | {
     "grid": {"n": [2000, 3000]},

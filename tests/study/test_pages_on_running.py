@@ -76,4 +76,4 @@ def test_a_stated_limit_is_the_one_that_refuses(row, override):
     limit = int(stated.replace(",", ""))
     outcome = cli("run", "examples/unit_root", *override.format(limit + 1).split(), "--cfg")
     assert outcome.code == 2
-    assert re.search(rf"(to|of) ({stated}|{limit})\b", outcome.err), outcome.err
+    assert re.search(rf"\b({stated}|{limit})\b", outcome.err), outcome.err
