@@ -6,10 +6,12 @@ replication's own series, statistic and fit. Usage: python benchmarks/bootstrap.
 
 import sys
 import time
+import warnings
 
 import numpy as np
 from timing import machine
 
+from mcsim import McsimWarning
 from mcsim.engine._pipeline import Pipeline
 from mcsim.study._config import load_config
 from mcsim.study._study import read_study
@@ -58,6 +60,7 @@ def seconds_each(test: str, process: object, n: int, differences: bool, rounds: 
 
 
 def main(rounds: int = 30) -> None:
+    warnings.simplefilter("ignore", McsimWarning)  # Some of these schemes do not suit the test.
     print(machine())
     print("| test | n | fresh, µs |", " | ".join(SCHEMES), "|")
     print("|:--" + "|--:" * (2 + len(SCHEMES)) + "|")
