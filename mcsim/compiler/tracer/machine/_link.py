@@ -127,10 +127,21 @@ def _compile(name: str, kernel: Kernel, width: int) -> bytes:
     _write(module, name, kernel, width)
     parsed = llvm.parse_assembly(str(module))
     # The kernels are written in their final form, so LLVM's full pipeline only costs time.
+    _tidy(parsed, target)
+    called = [each for each in module.globals if each != name and not each.startswith("llvm.")]
+    return " ".join(called).encode() + b"\n" + target.emit_object(parsed)
+
+
+def _tidy(module: llvm.ModuleRef, target: llvm.TargetMachine) -> None:
     passes = llvm.create_new_module_pass_manager()
+    if not hasattr(passes, "add_sroa_pass"):  # numba 0.61's llvmlite has it in the old manager.
+        passes = llvm.create_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combining_pass()
+        passes.add_loop_rotate_pass()
+        passes.run(module)
+        return
     passes.add_sroa_pass()
     passes.add_instruction_combine_pass()
     passes.add_loop_rotate_pass()
-    passes.run(parsed, llvm.create_pass_builder(target, llvm.create_pipeline_tuning_options(1)))
-    called = [each for each in module.globals if each != name and not each.startswith("llvm.")]
-    return " ".join(called).encode() + b"\n" + target.emit_object(parsed)
+    passes.run(module, llvm.create_pass_builder(target, llvm.create_pipeline_tuning_options(1)))
