@@ -111,5 +111,5 @@ def test_the_examples_of_the_manual_run(tmp_path):
     script = tmp_path / "examples.py"
     script.write_text("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), "utf-8")
     found = runpy.run_path(script)
-    assert mcsim.stats.adf(found["y"], trend="ct", lags="bic").pvalue > 0.05
-    assert found["result"].pvalue < 0.05  # The page's own KPSS test, on a random walk.
+    assert mcsim.stats.adf(found["y"], trend="ct", lags="bic").pvalue < 0.01
+    assert found["result"].pvalue > 0.01  # The page's own KPSS test, whose null holds.
