@@ -1,6 +1,6 @@
 """Checks a version of numba that mcsim was not tested with. The compiler uses its private parts.
 
-Two small functions go through every part of the compiler, and must give what they give in Python.
+Three small functions go through every part of the compiler, and must give what they give in Python.
 """
 
 import contextlib
@@ -21,6 +21,7 @@ from mcsim.compiler._cache import (
 from mcsim.compiler._elementary import exp, log
 from mcsim.compiler._fingerprint import fingerprint
 from mcsim.compiler._primitives import Block, Lanes, any_lane, sqrt, where, zeros
+from mcsim.compiler.tracer import LaneArray, trace
 
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, *[ctypes.c_int64] * 3)
 _WIDTH, _STEPS = 4, 6
@@ -65,6 +66,13 @@ def _on_one_series(y: np.ndarray, rng: np.random.Generator, base: int) -> tuple[
     return y[index] + rng.standard_normal(), np.sum(y) / power
 
 
+def _in_numpy(y: np.ndarray) -> tuple[float, float]:
+    """A fit, a sort and a branch, for the tracer. Its machine code comes from numba's LLVM."""
+    design = np.column_stack([np.ones(len(y) - 1), y[:-1]])
+    slope = np.linalg.lstsq(design, y[1:], rcond=None)[0][1]
+    return slope, np.median(y) if y[0] > 1 else np.sum(np.exp(y))
+
+
 def _fault() -> str:
     """What went wrong, if anything did."""
     series = np.sin(np.arange(_STEPS * _WIDTH, dtype=float) ** 2).reshape(_STEPS, _WIDTH) * 2
@@ -75,6 +83,10 @@ def _fault() -> str:
     expected = np.transpose([_on_lanes(y, 0.5) for y in series.T])
     if not np.allclose(found, expected, rtol=1e-13, atol=0):
         return "a kernel on the lanes gave wrong numbers"
+
+    expected = np.transpose([_in_numpy(y) for y in series.T])
+    if not np.allclose(_run_traced(series), expected, rtol=1e-11, atol=0):
+        return "a traced function gave wrong numbers"
 
     bits, streams = np.random.SFC64(0), [np.random.SFC64(lane) for lane in range(_WIDTH)]
     states = np.column_stack([each.state["state"]["state"] for each in streams])
@@ -106,3 +118,13 @@ def _run(
     slots = np.array([*header, *arguments], np.int64)
     _ENTRY(address)(slots.ctypes.data, 0, 0, _WIDTH)
     return found, failed
+
+
+def _run_traced(series: np.ndarray) -> np.ndarray:
+    record = trace(_in_numpy, {"y": LaneArray((_STEPS,))})
+    program = record.program(_WIDTH, {"y": series.ctypes.data}, "numbers")
+    found, failed = np.zeros((2, _WIDTH)), np.zeros(_WIDTH, np.int64)
+    header = [failed.ctypes.data, found.ctypes.data, _WIDTH, series.ctypes.data, _STEPS, 0]
+    program.slots[: layout.ARGUMENTS] = header
+    _ENTRY(program.address)(program.slots.ctypes.data, 0, 0, _WIDTH)
+    return found

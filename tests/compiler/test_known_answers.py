@@ -5,6 +5,7 @@ from support import run
 import mcsim
 from mcsim.compiler import _known_answers
 from mcsim.compiler._cache import CannotCompile
+from mcsim.compiler.tracer import Record
 
 STUDY = {"process": "dar", "n": 20, "statistics": "dickey_fuller", "replications": 10}
 
@@ -47,4 +48,14 @@ def test_a_numba_that_cannot_compile_stops_the_run(untested, monkeypatch, error)
 
     monkeypatch.setattr(_known_answers, "entry_point", refuse)
     with pytest.raises(mcsim.RunError, match=f"does not work with numba .*{error}"):
+        run(STUDY)
+
+
+@pytest.mark.slow
+def test_an_llvm_that_the_tracer_cannot_use_stops_the_run(untested, monkeypatch):
+    def refuse(*arguments):
+        raise AttributeError("no add_sroa_pass")
+
+    monkeypatch.setattr(Record, "program", refuse)
+    with pytest.raises(mcsim.RunError, match=r"does not work with numba .*no add_sroa_pass"):
         run(STUDY)
