@@ -1,6 +1,7 @@
 """Progress notes and warnings, both for standard error."""
 
 import contextlib
+import faulthandler
 import math
 import shutil
 import sys
@@ -15,6 +16,8 @@ from mcsim._errors import McsimWarning
 PIPED_WIDTH = 160
 # A compilation that starts this long after the last is news again, as in a notebook's next cell.
 _PAUSE_SECONDS = 60.0
+# The file descriptor, since a notebook's sys.stderr is no file.
+_STANDARD_ERROR = 2
 
 
 def terminal_width() -> int:
@@ -67,6 +70,19 @@ class _CompileLine:
 
 
 compiling = _CompileLine()
+
+
+@contextlib.contextmanager
+def showing_crashes() -> Iterator[None]:
+    """If a user's function crashes Python, its file, line and name go to standard error.
+
+    This serves the few calls outside a run's own watch for crashes, which it leaves alone.
+    """
+    with contextlib.ExitStack() as stack:
+        if not faulthandler.is_enabled():
+            faulthandler.enable(_STANDARD_ERROR, all_threads=False)
+            stack.callback(faulthandler.disable)
+        yield
 
 
 def warn(text: str) -> None:

@@ -20,6 +20,7 @@ from mcsim.engine._form import Form
 from mcsim.engine._python import watch_of
 from mcsim.engine._stage import Stage
 from mcsim.engine._tracing import record_of
+from mcsim.engine._trail import preparing
 from mcsim.engine._trial import Feed, Trial
 
 _NAMES = {"traced": "On the lanes", "numba": "Compiled by numba"}
@@ -36,7 +37,7 @@ def choose_forms(stages: Sequence[Stage], feed: Feed, forms: dict[str, Form]) ->
         if kernel.lanes:
             continue
         if kernel.use not in forms:
-            with one_blas_thread([stage]):
+            with one_blas_thread([stage]), preparing([] if kernel.builtin else [kernel.name]):
                 forms[kernel.use] = _choose(stage, Trial(stage, feed))
         try:
             if stage.form is not forms[kernel.use]:

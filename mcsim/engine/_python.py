@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from mcsim._messages import showing_crashes
 from mcsim.engine._randomness import Watch
 from mcsim.engine._stage import Stage
 
@@ -23,9 +24,11 @@ def running(name: str) -> Iterator[list[warnings.WarningMessage]]:
     """Surrounds every call of a user's function from Python, and collects its warnings."""
     with _PYTHON, np.errstate(all="ignore"), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
+        warnings.simplefilter("ignore", ResourceWarning)  # As Python itself does.
         outer, _THREAD.name = getattr(_THREAD, "name", None), name
         try:
-            yield caught
+            with showing_crashes():
+                yield caught
         finally:
             _THREAD.name = outer
 

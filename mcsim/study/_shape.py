@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 
 from mcsim._errors import ConfigError
+from mcsim._messages import showing_crashes
 from mcsim.catalogue._binding import MOST_COLUMNS, Bound
 from mcsim.catalogue._parameters import argument_names
 from mcsim.compiler._generators import generators_restored
@@ -107,6 +108,7 @@ def _shape_from(function: Callable, values: Mapping[str, object]) -> Shape | Bas
         warnings.catch_warnings(action="ignore"),
         np.errstate(all="ignore"),
         generators_restored(function),
+        showing_crashes(),
     ):
         try:
             returned = function(**{name: values[name] for name in argument_names(function)})

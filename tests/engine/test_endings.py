@@ -44,6 +44,14 @@ def aborting(y):
     if y[1] > 3.5:
         abort()
     return y[1]
+
+@mcsim.estimator
+def at_once(y):
+    return len(ctypes.string_at(0))
+
+@mcsim.process
+def broken_process(noise):
+    return noise + len(ctypes.string_at(0))
 """
 STUDY = "code: own.py\nprocess: dar\nn: 20\nreplications: 1e5\nprogress: false\noutput: out\n"
 
@@ -147,3 +155,17 @@ def test_a_background_job_goes_on_ignoring_ctrl_c():
             assert signal.getsignal(signal.SIGTERM) != signal.SIG_DFL
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+@unix_only
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        (["statistics=[harmless,at_once]"], "Your function at_once crashed"),
+        (["statistics=harmless", "process=broken_process"], "in broken_process"),
+    ],
+)
+def test_a_crash_before_the_first_replication_names_the_function(keys, words, folder):
+    outcome = finish(start("run", "s.yaml", *keys, cwd=folder))
+    assert outcome.code == -signal.SIGSEGV
+    assert words in outcome.err
