@@ -44,10 +44,10 @@ def report_flags(parser: ArgumentParser) -> None:
         "--format latex"
     )
     add = parser.add_argument
-    add("folder", metavar="DIR")
-    add("--rows", metavar="NAME,...")
-    add("--columns", metavar="NAME,...")
-    add("--where", action="append", default=[], metavar="NAME=VALUE,...")
+    add("folder", metavar="DIR", help="the output folder of a run")
+    add("--rows", metavar="NAME,...", help="grid keys, statistic, measure or level")
+    add("--columns", metavar="NAME,...", help="likewise; by default statistic")
+    add("--where", action="append", default=[], metavar="NAME=VALUE,...", help="keep only these")
     add("--digits", type=int, help="decimals; by default those that the errors support")
     add("--no-errors", action="store_true", help="leave the standard errors out")
     add("--percent", action="store_true", help="show rates in percent")
