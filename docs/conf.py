@@ -29,6 +29,7 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # The docstrings give the types in a user's words.
 napoleon_google_docstring = False
 napoleon_use_ivar = True
+napoleon_use_param = False  # Parameters that share a description stay together.
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
