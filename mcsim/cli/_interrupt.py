@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import FrameType
 
 STOPPED = "Stopped. Finished blocks are kept: the same command goes on from them."
@@ -38,13 +38,27 @@ def stopping_promptly() -> Iterator[None]:
     heard = [number for number in _SIGNALS if signal.getsignal(number) != signal.SIG_IGN]
     handlers = {number: signal.signal(number, _raise) for number in heard}
     try:
-        yield
+        with _quiet_clearing():
+            yield
     finally:
         wound_down.set()
         for number, handler in handlers.items():
             signal.signal(number, handler)
         signal.set_wakeup_fd(other_socket)
         telling.close()
+
+
+@contextmanager
+def _quiet_clearing() -> Iterator[None]:
+    """After an abrupt end a process of joblib's clears up, and would list all that it finds."""
+    before = os.environ.get("PYTHONWARNINGS")
+    os.environ["PYTHONWARNINGS"] = ",".join(filter(None, [before, "ignore:resource_tracker"]))
+    try:
+        yield
+    finally:
+        os.environ.pop("PYTHONWARNINGS", None)
+        if before is not None:
+            os.environ["PYTHONWARNINGS"] = before
 
 
 def _raise(number: int, frame: FrameType | None) -> None:
@@ -60,11 +74,14 @@ def _enforce(hearing: socket.socket, wound_down: threading.Event) -> None:
     time.sleep(_GRACE_SECONDS)
     import multiprocessing
 
+    import psutil
+
     from mcsim.engine._crash import dismiss_sentinels
 
     if not wound_down.is_set():
         print(f"\n{STOPPED}", file=sys.stderr, flush=True)
     for child in multiprocessing.active_children():
-        child.kill()
+        with suppress(psutil.Error):
+            psutil.Process(child.pid).kill()  # joblib's processes cannot `kill` themselves.
     dismiss_sentinels()
     os._exit(128 + heard[0])  # Safe at any point: every write is atomic.

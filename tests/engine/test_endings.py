@@ -11,7 +11,7 @@ import psutil
 import pytest
 from support import finish, start
 
-from mcsim.cli._interrupt import stopping_promptly
+from mcsim.cli._interrupt import STOPPED, stopping_promptly
 
 pytestmark = pytest.mark.slow
 unix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs Unix signals")
@@ -104,7 +104,9 @@ def test_a_command_stops_even_while_its_main_thread_is_outside_python():
         "import ctypes\nfrom mcsim.cli._interrupt import stopping_promptly\n"
         "libc, lock = ctypes.CDLL(None), ctypes.create_string_buffer(128)\n"
         "libc.pthread_mutex_init(lock, None), libc.pthread_mutex_lock(lock)\n"
-        "with stopping_promptly():\n print(flush=True)\n libc.pthread_mutex_lock(lock)"
+        "with stopping_promptly():\n"
+        " import joblib\n joblib.Parallel(2)([joblib.delayed(abs)(1)])\n"  # Its workers stay.
+        " print(flush=True)\n libc.pthread_mutex_lock(lock)"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     process = subprocess.Popen([sys.executable, "-c", code], **pipes)
@@ -112,7 +114,7 @@ def test_a_command_stops_even_while_its_main_thread_is_outside_python():
     time.sleep(0.3)
     process.terminate()
     outcome = finish(process)
-    assert (outcome.code, outcome.err.strip()[:8]) == (143, "Stopped.")
+    assert (outcome.code, outcome.err.strip()) == (143, STOPPED)
 
 
 @unix_only
