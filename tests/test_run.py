@@ -6,6 +6,7 @@ import types
 import pytest
 
 import mcsim
+from mcsim._messages import notice
 from mcsim.engine._progress import progress_bar
 from mcsim.study._keys import StudyKeys
 from mcsim.study._study import KEYS
@@ -45,3 +46,12 @@ def test_a_notebook_gets_one_drawn_bar_that_is_updated_in_place(monkeypatch, cap
 )
 def test_a_dry_run_gives_its_time_in_words(seconds, text):
     assert f"time          {text} on 1 worker\n" in str(mcsim.Plan(1, 1, 1, seconds, 0))
+
+
+def test_a_bar_that_a_message_draws_early_ends_its_line(capsys):
+    with progress_bar("study", 10, True) as bar:
+        notice("A word")
+        bar.update(10)
+    said = capsys.readouterr().err
+    assert said.endswith("\n")
+    assert "100%" in said.splitlines()[-1]

@@ -13,6 +13,15 @@ class _Handle(Protocol):
     def update(self, content: object, *, raw: bool) -> None: ...
 
 
+class _TextBar(tqdm):
+    delay: float
+
+    def display(self, msg: str | None = None, pos: int | None = None) -> bool:
+        # A message draws the bar before its time, and tqdm would then leave its line unended.
+        self.delay = 0
+        return bool(super().display(msg, pos))
+
+
 class _NotebookBar(tqdm):
     """An HTML element that is updated in place. Unlike tqdm's own, it needs no ipywidgets."""
 
@@ -53,7 +62,7 @@ def _in_notebook() -> bool:
 def progress_bar(name: str, steps: int, shown: bool) -> tqdm:
     """It appears only after half a second."""
     in_notebook = _in_notebook()
-    return (_NotebookBar if in_notebook else tqdm)(
+    return (_NotebookBar if in_notebook else _TextBar)(
         desc=name,
         total=steps,
         bar_format=("{desc}: {percentage:.0f}%, " if in_notebook else "{l_bar}{bar}| ") + _TIMES,
