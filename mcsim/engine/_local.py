@@ -5,6 +5,7 @@ import ctypes
 import itertools
 import os
 import pickle
+import signal
 import threading
 import time
 import warnings
@@ -64,6 +65,8 @@ def interruptibly(function: Callable[..., T], *arguments: object) -> T:
 def _start_worker(parent: int) -> None:
     # Without this, joblib prints Python's dump of a crash, which `_trail.py` wants in a file.
     os.environ.setdefault("PYTHONFAULTHANDLER", "")
+    # A terminal sends Ctrl-C to every process. The parent ends its workers, with no traceback.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     _end_with(parent)
 
 

@@ -118,6 +118,20 @@ def test_a_command_stops_even_while_its_main_thread_is_outside_python():
 
 
 @unix_only
+def test_ctrl_c_at_a_terminal_is_the_parents_to_answer(folder):
+    words = "statistics=lm", "n=2000", "replications=1e7", "backend=processes", "n_jobs=2"
+    process = start(
+        "run", "s.yaml", *words, cwd=folder, start_new_session=True, preexec_fn=hear_ctrl_c
+    )
+    wait_for(lambda: list(folder.glob("out/parts/*.part")), process)
+    os.killpg(process.pid, signal.SIGINT)
+    outcome = finish(process)
+    assert outcome.code == 130
+    assert outcome.err.endswith(f"{STOPPED}\n")
+    assert "Traceback" not in outcome.err
+
+
+@unix_only
 def test_workers_end_with_a_parent_that_is_killed(folder):
     words = "statistics=lm", "n=2000", "replications=1e7", "backend=processes", "n_jobs=2"
     process = start("run", "s.yaml", *words, cwd=folder)
