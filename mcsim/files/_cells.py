@@ -17,6 +17,7 @@ _MISSING = (
     r"|\.{1,3}|-{1,3}|[–—…:?]|: [a-z]{1,3}|#?n/?a|n\.a\.?|n[dc]|#nv|<na>|-?nan|nat|null|none"
     "|missing"
 )
+_ISO_TIME = r"[12]\d{3}-\d\d-\d\d(?:[ T][\d:.]+(?P<utc>Z|\+00:00)?)?"
 _USUAL_MISSING = pa.array(["", ".", "NA", "ND", "N/A", "#N/A", "null"], pa.large_string())
 
 
@@ -57,13 +58,17 @@ def _floats(text: pa.Array) -> np.ndarray:
 
 
 def iso_times(cells: pd.Series) -> np.ndarray | None:
-    """The times at Arrow's speed, if all are written as 2024-03-31 or 2024-03-31 14:30."""
-    if len(cells) and re.fullmatch(r"[12]\d{3}-\d\d-\d\d(?:[ T][\d:.]+)?", cells.iloc[0]):
-        try:
-            return np.asarray(pa.array(cells).cast(pa.timestamp("us")))
-        except pa.ArrowInvalid:
-            return None
-    return None
+    """The times at Arrow's speed, if all are as 2024-03-31 or 2024-03-31 14:30, perhaps in UTC."""
+    form = re.fullmatch(_ISO_TIME, cells.iloc[0]) if len(cells) else None
+    if form is None:
+        return None
+    text, utc = pa.array(cells), form["utc"]
+    if utc and not pc.all(pc.ends_with(text, utc)).as_py():
+        return None
+    try:
+        return np.asarray(text.cast(pa.timestamp("us", "UTC" if utc else None)))
+    except pa.ArrowInvalid:
+        return None
 
 
 def is_monotonic(values: np.ndarray | None) -> bool:

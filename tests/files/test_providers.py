@@ -256,3 +256,15 @@ def test_row_numbers_never_stand_in_for_a_missing_series(read, form):
 def test_an_accent_matches_however_it_is_stored(read):
     text = "land,year,flow\n" + lines("Tu\u0308rkiye,{},{}", YEARS)
     assert read(text, where={"land": "T\u00fcrkiye"}).values.tolist() == FLOW
+
+
+@pytest.mark.parametrize("zone", ["Z", "+00:00"])
+def test_a_long_file_of_times_in_utc(read, zone):
+    times = pd.date_range("2024", periods=1500, freq="h")
+    text = "time,y\n" + lines("{:%Y-%m-%dT%H:%M:%S}" + zone + ",{}", times, range(1500))
+    assert read(text).values.index.tolist() == times.tolist()
+
+
+def test_londons_midnights_keep_their_day_in_summer(read):
+    data = read("date,y\n2024-03-29 00:00:00+00:00,1\n2024-04-02 00:00:00+01:00,2\n")
+    assert data.values.index.day.tolist() == [29, 2]
