@@ -39,8 +39,8 @@ def ar_ls(
 
     Examples
     --------
-    >>> noise = np.random.default_rng(1).standard_normal(400)
-    >>> y = np.convolve(noise, 0.7 ** np.arange(50))[:400]  # An AR(1) with the root 0.7.
+    >>> noise = np.random.default_rng(1).standard_normal(10_000)
+    >>> y = np.convolve(noise, 0.7 ** np.arange(50))[:10_000]  # An AR(1) with the root 0.7.
     >>> round(float(mcsim.stats.ar_ls(y).params["ar1"]), 1)
     0.7
     """
@@ -70,8 +70,8 @@ def ar1_ar1_ls(
 
     Examples
     --------
-    >>> noise = np.random.default_rng(1).standard_normal(400)
-    >>> y = np.convolve(noise, 0.7 ** np.arange(50))[:400]  # An AR(1) with the root 0.7.
+    >>> noise = np.random.default_rng(1).standard_normal(10_000)
+    >>> y = np.convolve(noise, 0.7 ** np.arange(50))[:10_000]  # An AR(1) with the root 0.7.
     >>> round(float(mcsim.stats.ar1_ar1_ls(y).params["theta"]), 1)
     0.7
     """
@@ -107,8 +107,8 @@ def ar1_ar1_roots(
 
     Examples
     --------
-    >>> noise = np.random.default_rng(1).standard_normal(400)
-    >>> y = np.convolve(noise, 0.7 ** np.arange(50))[:400]  # An AR(1) with the root 0.7.
+    >>> noise = np.random.default_rng(1).standard_normal(10_000)
+    >>> y = np.convolve(noise, 0.7 ** np.arange(50))[:10_000]  # An AR(1) with the root 0.7.
     >>> round(float(mcsim.stats.ar1_ar1_roots(y, theta_larger=True).params["theta"]), 1)
     0.7
     """
