@@ -7,6 +7,7 @@ import contextlib
 import ctypes
 import functools
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def check_numba() -> None:
 
     if ".".join(numba.__version__.split(".")[:2]) in TESTED_NUMBA:
         return
-    passed = cache_folder() / f"numba-passed-{machine_key()}"
+    passed = cache_folder() / f"numba-passed-{machine_key(Path(__file__).read_bytes())}"
     if passed.exists():
         return
     try:
