@@ -1,17 +1,20 @@
 """Makes numba's code stop wherever its arithmetic would part from Python's.
 
 Python's integers never wrap round, a negative power of one is a fraction, and `math` raises where
-C gives NaN. numba does otherwise without a word. So each such operation is tested as it runs. Where
-the test fails the compiled code raises, and the engine gives that replication to plain Python.
+C gives NaN. A variable that was never set is an error, and not 0. numba does otherwise without a
+word. So each such operation is tested as it runs. Where the test fails the compiled code raises,
+and the engine gives that replication to plain Python.
 """
 
 import math
 import operator
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils, lowering
+from numba.core import analysis, cgutils, lowering
+from numba.core import ir as numba_ir
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import register_pass
 from numba.core.errors import UnsupportedError
@@ -105,7 +108,59 @@ class _IntegerChecks(lowering.Lower):
             self.builder._in_try_block = handler
 
 
-class _AllChecks(_IntegerChecks):
+class _UnsetChecks(_IntegerChecks):
+    """A search that finds nothing leaves its variable unset, where numba would read 0."""
+
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        # A generator's flags would not outlast a `yield`.
+        names = [] if self.generator_info else sorted(_perhaps_unset(self.func_ir))
+        self.is_set = {
+            name: cgutils.alloca_once_value(self.builder, cgutils.false_bit) for name in names
+        }
+
+    def lower_inst(self, inst: Any) -> None:
+        target = inst.target if isinstance(inst, numba_ir.Assign) else None
+        if not self.is_set or (target and _only_joins_branches(inst)):
+            super().lower_inst(inst)
+            return
+        read = {_source_name(each.name) for each in inst.list_vars() if each is not target}
+        for name in sorted(read & self.is_set.keys()):
+            self.stop_if(self.builder.not_(self.builder.load(self.is_set[name])))
+        super().lower_inst(inst)
+        if target and (name := _source_name(target.name)) in self.is_set:
+            self.builder.store(cgutils.true_bit, self.is_set[name])
+
+
+def _source_name(name: str) -> str:
+    """numba calls the versions of a variable x.1, x.2 and so on."""
+    return name.partition(".")[0]
+
+
+def _is_placeholder(value: Any) -> bool:
+    return isinstance(value, numba_ir.Expr) and value.op in ("null", "undef")
+
+
+def _only_joins_branches(assignment: Any) -> bool:
+    """Whether numba wrote it, to give one name to the versions of a variable."""
+    value, name = assignment.value, _source_name(assignment.target.name)
+    is_copy = isinstance(value, numba_ir.Var) and _source_name(value.name) == name
+    return is_copy or _is_placeholder(value)
+
+
+def _perhaps_unset(function: Any) -> set[str]:
+    """The variables that some way through the function reads before it sets them."""
+    blocks, code = function.blocks, function.func_id.code
+    uses = analysis.compute_use_defs(blocks)
+    flow = analysis.compute_cfg_from_blocks(blocks)
+    names = set(analysis.compute_live_map(flow, blocks, uses.usemap, uses.defmap)[min(blocks)])
+    for block in blocks.values():
+        assignments = block.find_insts(numba_ir.Assign)
+        names.update(each.target.name for each in assignments if _is_placeholder(each.value))
+    return set(map(_source_name, names)) & {*code.co_varnames, *code.co_cellvars}
+
+
+class _AllChecks(_UnsetChecks):
     def lower_binop(self, resty: Any, expr: Any, op: Any) -> Any:
         value = super().lower_binop(resty, expr, op)
         if op is operator.pow:
@@ -127,6 +182,10 @@ class _AllChecks(_IntegerChecks):
 
     def check(self, operation: Any, operands: list, result: Any) -> None:
         super().check(operation, operands, result)
+        if operation is np.median and operands:  # NumPy's is NaN if any value is.
+            kind, values = self.typeof(operands[0].name), self.loadvar(operands[0].name)
+            test = types.boolean(kind)
+            self.stop_if(self.context.compile_internal(self.builder, _has_nan, test, [values]))
         if not operands or not self.all_are(operands, _REAL):
             return
         if operation in _DIVISIONS:
@@ -141,6 +200,10 @@ class _AllChecks(_IntegerChecks):
     def check_finite(self, value: Any, kind: Any) -> None:
         if kind == types.float64:
             self.stop_unless_below(value, math.inf)
+
+
+def _has_nan(values: np.ndarray) -> bool:
+    return bool(np.isnan(np.asarray(values)).any())
 
 
 def _module(function: object) -> str:

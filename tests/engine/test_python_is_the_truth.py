@@ -1,6 +1,7 @@
 """Whatever form a function runs in, its values are those that it gives in plain Python."""
 
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -70,6 +71,39 @@ def test_rare_overflows_and_errors_under_numba_are_python_s(capsys, untraced):
     rare = np.isnan(found[9])
     assert rare.any()
     assert not rare[:16].any()
+
+
+@mcsim.estimator
+def rare_gaps(y, fault=0):
+    """In rare replications a variable is never set, or a median meets NaN."""
+    if fault == 0:
+        for t in range(len(y)):
+            if y[t] > 0.8:
+                first = t
+                break
+        return 1.0 * first
+    if fault == 1:
+        if y[0] < 0:
+            sign = -1.0
+        elif y[0] < 2.5:
+            sign = 1.0
+        return sign
+    if fault == 2:
+        for value in y[y > 0.8]:
+            last = np.array([value])
+        return last[0]
+    return np.median(np.sqrt(3.0 - y))
+
+
+@pytest.mark.slow
+def test_an_unset_variable_and_a_median_of_nan_are_undefined_under_numba(capsys, untraced):
+    keys = {"grid": {"fault": [0, 1, 2, 3]}, "replications": 2000}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        found = mcsim.run(STUDY, statistics=rare_gaps, **keys).draws()["rare_gaps"].to_numpy()
+    assert "plain Python" not in capsys.readouterr().err + str([w.message for w in caught])
+    np.testing.assert_allclose(found, draws(rare_gaps, **keys, compile=False), rtol=1e-13)
+    assert np.isnan(found.reshape(4, -1)).any(axis=1).all()
 
 
 @mcsim.estimator
