@@ -81,4 +81,4 @@ def test_the_manuals_commands_are_quoted_for_every_shell():
     commands = re.findall(r"^mcsim [^#\n]*", "".join(blocks), re.MULTILINE)
     assert len(commands) > 20
     unquoted = {command: re.sub(r'"[^"$]*"', "", command) for command in commands}
-    assert [command for command, rest in unquoted.items() if re.search(r"['[({*$]", rest)] == []
+    assert [command for command, rest in unquoted.items() if re.search(r"['[({*$\\]", rest)] == []
