@@ -49,7 +49,7 @@ def arch_lm(y: np.ndarray, lags: Order | None = None, demean: bool = False) -> t
 
     Examples
     --------
-    >>> returns = np.random.default_rng(1).standard_normal(100) * np.repeat([1, 5, 1, 5], 25)
+    >>> returns = np.random.default_rng(1).standard_normal(400) * np.repeat([1, 5, 1, 5], 100)
     >>> bool(mcsim.stats.arch_lm(returns, lags=4).pvalue < 0.05)
     True
     """

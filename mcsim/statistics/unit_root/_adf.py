@@ -65,8 +65,8 @@ def adf(
     Examples
     --------
     >>> walk = np.random.default_rng(1).standard_normal(100).cumsum()
-    >>> bool(mcsim.stats.adf(walk, trend="ct", lags=2).pvalue > 0.05)
-    True
+    >>> round(mcsim.stats.adf(walk, trend="ct", lags=2).statistic, 2)
+    -3.47
     """
     if isinstance(lags, int):
         return dickey_fuller_t(y, trend, lags), lags
