@@ -9,6 +9,7 @@ from typing import SupportsFloat, TypeVar, overload
 import numpy as np
 
 from mcsim._errors import ConfigError, RunError
+from mcsim._messages import showing_crashes
 from mcsim.catalogue import _binding
 from mcsim.measures._definition import NUMBER, TRUTH, Definition, Estimate
 from mcsim.measures._doubts import Doubt, few_draws
@@ -75,8 +76,9 @@ class OwnMeasure(Definition):
 
     def _call(self, draws: np.ndarray, arguments: dict[str, float | None]) -> float:
         try:
-            result = self.function(draws, **arguments)
-        except Exception as error:
+            with showing_crashes():
+                result = self.function(draws, **arguments)
+        except (Exception, SystemExit) as error:
             raise RunError(
                 f"The measure {self.name} raised {type(error).__name__}: {error}. With an output "
                 "folder the draws are kept, so a corrected measure needs no new simulation."

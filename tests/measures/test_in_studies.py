@@ -1,5 +1,7 @@
 """Intervals, frequencies, users' measures, and tests whose critical values are drawn."""
 
+import sys
+
 import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
@@ -110,6 +112,7 @@ def test_a_measure_in_a_studys_code_runs_from_the_command_line(tmp_path):
         (lambda draws: draws[:2], mcsim.RunError, r"one number, not ndarray of shape \(2,\)"),
         (lambda draws: None, mcsim.RunError, "one number, not NoneType"),
         (lambda draws: draws[999], mcsim.RunError, "mine raised IndexError"),
+        (lambda draws: sys.exit(), mcsim.RunError, "mine raised SystemExit"),
         (lambda draws, cut: 0, mcsim.ConfigError, "takes 'cut'"),
         (lambda draws, level: 0, mcsim.ConfigError, "needs a level"),
         (lambda: 0, mcsim.ConfigError, "takes the draws first"),
