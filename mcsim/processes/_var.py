@@ -3,6 +3,7 @@
 import numpy as np
 
 from mcsim._errors import ConfigError
+from mcsim.catalogue._binding import MOST_COLUMNS
 from mcsim.catalogue._define import define
 from mcsim.catalogue._parameters import EMPTY, Count, Matrices, Matrix, Prepared, Vector
 from mcsim.compiler._primitives import Block
@@ -19,6 +20,8 @@ def _prepare(
     ar: Matrices | None = None, covariance: Matrix | None = None, intercept: Vector = EMPTY
 ) -> dict[str, np.ndarray]:
     k = _series(ar, covariance, intercept)
+    if k > MOST_COLUMNS:
+        raise ConfigError(f"it has {k:,} series, and the limit is {MOST_COLUMNS}.")
     if ar is not None and (ar.shape[2] != k or k == 0):
         raise ConfigError(
             f"each matrix in ar is {k} by {ar.shape[2]}, but it must be square. Give one for each "

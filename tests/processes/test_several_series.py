@@ -141,6 +141,7 @@ def misshapen(noise, fault="rows"):
         ({"name": "var", "covariance": [[1, 0.5], [0.2, 1]]}, "not symmetric"),
         ({"name": "var", "ar": AR, "covariance": np.eye(2)}, "3 series need 3 by 3"),
         ({"name": "var", "ar": [[[0.5, 0.1]]]}, "must be square"),
+        ({"name": "var", "intercept": [0] * 20_000}, "20,000 series, and the limit is 100"),
         ({"name": "var", "ar": AR, "intercept": [1, 2]}, "intercept has 2 values"),
         ({"name": "random_walks", "covariance": COVARIANCE}, "2 series need 2 by 2"),
         ({"name": "random_walks", "k": 50, "n": 10**6}, "too many"),
