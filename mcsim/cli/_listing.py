@@ -5,7 +5,7 @@ import json
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
 
-import mcsim.stats
+import mcsim  # Its `stats` loads pandas and numba, so it waits for its first use.
 from mcsim._errors import ConfigError, suggest
 from mcsim._files import shipped
 from mcsim._messages import terminal_width, wrap
