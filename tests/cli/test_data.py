@@ -125,6 +125,7 @@ def script(name, *words):
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
+@pytest.mark.slow
 def test_the_investment_example_matches_every_printed_value():
     out = script("dufour_torres/investment.py", shared_file("data/structures.csv"))
     assert (out.count("matches"), out.count("DIFFERS")) == (18, 0)
@@ -132,6 +133,7 @@ def test_the_investment_example_matches_every_printed_value():
     assert "0.57459" in out
 
 
+@pytest.mark.slow
 def test_the_treasury_bill_example(tmp_path):
     out = script(
         "ling/treasury_bills.py", shared_file("data/tb3ms.csv"), "--figure", tmp_path / "f.png"

@@ -33,6 +33,7 @@ def wait_for_a_new_part(process, folder):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.slow
 def test_a_stopped_run_goes_on_to_the_same_bits(stop, unbroken, tmp_path):
     study, expected = unbroken
     words = "run", study, f"output={tmp_path}"
@@ -53,6 +54,7 @@ def test_a_stopped_run_goes_on_to_the_same_bits(stop, unbroken, tmp_path):
     assert (tmp_path / "summary.parquet").read_bytes() == expected
 
 
+@pytest.mark.slow
 def test_a_full_disk_gives_one_message_and_loses_nothing(unbroken, tmp_path):
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))

@@ -32,6 +32,7 @@ STUDY = {
 
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="x86-64 targets")
 @pytest.mark.parametrize("feature", TARGETS)
+@pytest.mark.slow
 def test_each_target_gives_the_hosts_numbers(feature, tmp_path):
     features = llvmlite.binding.get_host_cpu_features()
     if not features.get(feature):

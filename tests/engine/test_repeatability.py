@@ -28,6 +28,7 @@ def test_workers_and_blocks_change_no_bit(reference, n_jobs, block_size):
     same(run(WALK, n_jobs=n_jobs, block_size=block_size).summary, reference.summary)
 
 
+@pytest.mark.slow
 def test_processes_change_no_bit(reference):
     same(run(WALK, n_jobs=2, backend="processes").summary, reference.summary)
 

@@ -31,6 +31,7 @@ def test_the_first_shock_is_that_of_a_single_series_and_more_shocks_move_none():
     np.testing.assert_array_equal(shocks(21, 3)[:, :2], shocks(21, 2))
 
 
+@pytest.mark.slow
 def test_each_column_is_a_garch_of_its_own():
     n = 100_000
     squares = shocks(n, 2, innovations={"name": "garch", "alpha": 0.2, "beta": 0.3}) ** 2

@@ -214,6 +214,7 @@ def ignores_rng(y, rng):
     return np.random.permutation(y)
 
 
+@pytest.mark.slow
 def test_a_scheme_that_draws_elsewhere_never_repeats_its_resamples():
     with pytest.raises(mcsim.ConfigError, match="must take an argument called rng"):
         simulate({"name": "lm", "bootstrap": without_rng})
