@@ -107,6 +107,8 @@ def reproduce_in(
             + suggest(refused[0], _KEYS)
         )
     chosen = read_settings(keys).output
+    if default and not any(paper.default for paper in papers):
+        default /= papers[0].name  # So that it does not replace the five papers' report.
     root = chosen or default
     studies = {
         name: read_study(load_config(name, **keys)) for paper in papers for name in paper.studies

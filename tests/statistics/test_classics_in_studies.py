@@ -88,10 +88,10 @@ def test_gsadf_refuses_a_length_that_it_would_never_finish():
 
 
 @pytest.mark.slow
-def test_the_published_critical_values_agree(tmp_path):
-    outcome = cli("reproduce", "classics", "replications=5000", f"output={tmp_path}")
+def test_the_published_critical_values_agree(as_a_user):
+    outcome = cli("reproduce", "classics", "replications=5000")
     assert outcome.code == 0, outcome.err
-    comparison = pd.read_parquet(tmp_path / "comparison.parquet")
+    comparison = pd.read_parquet(as_a_user / "results/runs/reproduce/classics/comparison.parquet")
     assert len(comparison) == 42
     assert (comparison["z"].abs() < 4).all()
     assert "classics" not in paper_names()
