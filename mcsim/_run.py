@@ -72,7 +72,8 @@ def default_folder(study: Study, root: Path = RUNS) -> Path:
     return study.settings.output or _folder.free_folder(root / study.name, study)
 
 
-def run_study(study: Study, folder: Path | None) -> Result:
+def run_study(study: Study, folder: Path | None, *, among_others: bool = False) -> Result:
+    """Among other studies, each warning begins with this one's name."""
     with ExitStack() as stack:
         if folder is not None:
             stack.enter_context(_folder.claim(folder, study))
@@ -90,7 +91,7 @@ def run_study(study: Study, folder: Path | None) -> Result:
             totals = totals | unfinished
         result, warnings = _finish(study, rows, totals, simulation.store, folder)
     for text in warnings:
-        warn(text)
+        warn(f"{study.name}: {text}" if among_others else text)
     return result
 
 

@@ -116,7 +116,7 @@ def reproduce_in(
     results = {}
     for name, study in studies.items():
         folder = root and (root / name if chosen else _folder.free_folder(root / name, study))
-        results[name] = run_study(study, folder)
+        results[name] = run_study(study, folder, among_others=True)
     judged = Studies(results)
     comparisons = {paper: compare(paper, judged) for paper in papers if paper.tables}
     frames = [frame[_COLUMNS] for frame in comparisons.values()] or [pd.DataFrame(columns=_COLUMNS)]
