@@ -1,9 +1,10 @@
 """What the functions of `mcsim.stats` have in common: their last options, and the text on these."""
 
+import functools
 import inspect
 import re
 from collections.abc import Callable
-from typing import TypedDict, TypeVar
+from typing import TypedDict, TypeVar, cast
 
 from mcsim.catalogue._definition import Definition
 from mcsim.catalogue._registry import builtins
@@ -134,4 +135,14 @@ def completed(function: Function) -> Function:
     start, heading, rest = re.split(r"\n(\n(?:References|Examples)\n)", text, maxsplit=1)
     function.__doc__ = start + ending + heading + rest
     function.__module__ = "mcsim.stats"
-    return function
+    required = {p.name for p in own if p.kind == p.KEYWORD_ONLY and p.default is p.empty}
+    if not required:
+        return function
+
+    @functools.wraps(function)
+    def checked(y: object, /, **options: object) -> object:
+        # Without an option that it needs, `apply` raises a ConfigError that says what to give.
+        is_whole = required <= options.keys()
+        return function(y, **options) if is_whole else apply(y, definition, **options)
+
+    return cast(Function, checked)

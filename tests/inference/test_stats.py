@@ -26,7 +26,9 @@ def test_a_function_has_its_statistics_options_and_passes_each_on(name, monkeypa
     expected |= dict.fromkeys(definition.inputs.needs, inspect.Parameter.empty)
     assert {key: plain(parameter.default) for key, parameter in own.items()} == expected
     apply = "test" if definition.tail else "fit"
-    monkeypatch.setitem(function.__globals__, apply, lambda *given, **options: (*given, options))
+    monkeypatch.setitem(
+        inspect.unwrap(function).__globals__, apply, lambda *given, **options: (*given, options)
+    )
     options = {key: key for key in [*own, "column"]}
     assert function("y", **options) == ("y", definition, options)
 
