@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import linalg, signal, special, stats
 from statsmodels.regression.linear_model import OLS
 from statsmodels.tsa.ar_model import ar_select_order
 from support import ROOT, assert_near, row, run
@@ -58,10 +58,17 @@ def test_newey_west():
         model = OLS(found.series[:, 0], with_constant(found.series[:, 1]))
         fits = model.fit(), model.fit(cov_type="HAC", cov_kwds={"maxlags": 5})
         assert list(found.statistics.values()) == pytest.approx([fit.tvalues[1] for fit in fits])
-    # In the limit the score is an AR(1) with root rho^2. Each test allows for part of its variance.
-    lags, root = np.arange(1, 6), 0.7**2
-    allowed = np.array([1, 1 + 2 * np.sum((1 - lags / 6) * root**lags)]) * (1 - root) / (1 + root)
-    assert_near(result.summary, 2 * stats.norm.sf(1.96 * np.sqrt(allowed)))
+    # The limits are no guide at n = 400, where the estimated variance is still too low.
+    noise = np.random.default_rng(1).standard_normal((2, 10_000, 500))
+    series = signal.lfilter([1], [1, -0.7], noise)[..., 100:]
+    y, x = series - series.mean(axis=2, keepdims=True)
+    xx, xy = np.sum(x * x, axis=1), np.sum(x * y, axis=1)
+    e = y - (xy / xx)[:, None] * x
+    bartlett = linalg.toeplitz(np.maximum(1 - np.arange(400) / 6, 0))
+    variances = xx * np.sum(e * e, axis=1) / 398, np.sum((x * e) @ bartlett * x * e, axis=1)
+    rates = np.mean(abs(xy) > 1.96 * np.sqrt(variances), axis=1)
+    errors = np.hypot(result.summary["mcse"], np.sqrt(rates * (1 - rates) / 10_000))
+    assert (abs(result.summary["estimate"] - rates) < 4 * errors).all()
 
 
 def test_the_wild_bootstrap_under_a_break():
