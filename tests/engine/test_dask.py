@@ -1,6 +1,7 @@
 """Real schedulers and workers, all on loopback."""
 
 import json
+import os
 import shutil
 import socket
 import subprocess
@@ -156,11 +157,11 @@ def test_a_worker_killed_in_mid_run_changes_no_bit(cluster, tmp_path):
 
 
 def test_a_task_that_kills_every_worker_ends_the_run(cluster, monkeypatch):
+    client = os.getpid()  # It tries each function on a few replications.
+
     @mcsim.estimator
     def deadly(y):
-        import os
-
-        os._exit(1)
+        return y[0] if os.getpid() == client else os._exit(1)
 
     monkeypatch.setattr("mcsim.engine._feeder._RETURN_SECONDS", 1)
     with pytest.raises(mcsim.RunError, match=r"kept dying\. Your function deadly was running"):
