@@ -42,7 +42,7 @@ def counts_by_paper(comparison: pd.DataFrame, titles: Mapping[str, str]) -> pd.D
 
 
 def chance(comparison: pd.DataFrame) -> str:
-    return f"By chance alone, up to {expected_by_chance(comparison):.1f} cells would not agree."
+    return f"By chance alone, up to {expected_by_chance(comparison):.2g} cells would not agree."
 
 
 def account(paper: Paper, comparison: pd.DataFrame) -> list[str]:
