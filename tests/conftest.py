@@ -21,13 +21,19 @@ settings.register_profile(
 settings.load_profile("mcsim")
 
 
-@pytest.fixture
-def as_a_user(tmp_path, monkeypatch):
-    """An empty folder to work in. Functions that the test declares are forgotten after it."""
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(autouse=True)
+def forget_declared_functions():
+    """A name means the function declared last, so one test's must not reach the next."""
     registries = [measures._OWN, *catalogue._OWN.values()]
     before = [dict(each) for each in registries]
-    yield tmp_path
+    yield
     for registry, entries in zip(registries, before, strict=True):
         registry.clear()
         registry.update(entries)
+
+
+@pytest.fixture
+def as_a_user(tmp_path, monkeypatch):
+    """An empty folder to work in."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
