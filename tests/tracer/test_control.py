@@ -413,3 +413,11 @@ def test_a_source_file_that_was_edited_since_its_import_is_not_used(tmp_path):
     exec(compile(source.format(1), str(path), "exec"), scope)
     path.write_text(source.format(2))
     assert_same(scope["function"])
+
+
+def test_the_steps_of_a_loop_over_time_share_a_few_kernels():
+    shorter, longer = (record_of(garch, (n,)) for n in (400, 800))
+    calls = [np.sum(record.homes == 0) for record in (shorter, longer)]
+    assert calls[1] - calls[0] < 400  # Each step has over five operations.
+    assert len(longer.kernels) < 25
+    assert_same(garch, normals(400))

@@ -1,6 +1,7 @@
 """Random programs, on ordinary and awkward series, against NumPy."""
 
 import math
+import runpy
 
 import numpy as np
 import pytest
@@ -69,3 +70,34 @@ def test_a_lane_gives_numpys_value_or_is_left_to_it(expression):
         if not is_left:
             assert expected is not None
             np.testing.assert_allclose(found, expected, rtol=1e-11, atol=1e-300)
+
+
+STATEMENTS = [
+    *("{x} += {s} * {s}", "{x} = {s} - {s}", "{x} = max({s}, {s})", "{x} = np.sqrt(abs({s}))"),
+    *("{x} = {s} / (1 + {s} * {s})", "{x} = {s} if {s} > {s} else {s}", "y[t] = {s} + {s}"),
+]
+
+
+@st.composite
+def loops_over_time(draw):
+    lines = []
+    for line in draw(st.lists(st.sampled_from(STATEMENTS), min_size=1, max_size=6)):
+        line = line.replace("{x}", draw(st.sampled_from("abc")))
+        while "{s}" in line:
+            line = line.replace(
+                "{s}", draw(st.sampled_from([*"abc", "y[t]", "y[t - 1]", "0.5"])), 1
+            )
+        lines.append(f"        {line}\n")
+    head = "def loop(y):\n    a, b, c = y[:3]\n    for t in range(1, len(y)):\n"
+    return f"{head}{''.join(lines)}    return np.r_[a, b, c, y]\n"
+
+
+@settings(max_examples=25)
+@given(source=loops_over_time())
+def test_a_loop_over_time_gives_pythons_value(source, tmp_path_factory):
+    path = tmp_path_factory.mktemp("loop") / "loop.py"
+    path.write_text(f"import numpy as np\n{source}")
+    function, series = runpy.run_path(str(path))["loop"], normals(150)
+    values, left = on_lanes(function, series)
+    assert not left.any()
+    np.testing.assert_array_equal(values, in_python(function, series))

@@ -1,7 +1,8 @@
 """Orders a graph's nodes as instructions, dropping the unused and fusing neighbours into loops."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from mcsim.compiler.tracer._graph import FIRST_COMPUTED, REDUCTIONS, SHIFT, Node, Run
@@ -12,6 +13,8 @@ from mcsim.compiler.tracer.machine._loops import CARRYING, FUSIBLE, Step
 _MOST_STEPS, _MOST_INPUTS, _MOST_TOTALS = 16, 10, 6
 # Shorter loops gain too little to pay for compiling a kernel of their own.
 _SHORTEST_FUSED = 24
+# Nor does a block of scalar operations, unless a loop over time repeats it this often.
+_FEWEST_REPEATS = 4
 _SHARED = -1
 
 
@@ -41,8 +44,9 @@ class _Loop:
     def streams(self, operand: Run) -> bool:
         """Whether the operand is a member's value at the current row."""
         member = self.members.get(operand[0] >> SHIFT)
-        whole = operand[0] % FIRST_COMPUTED == 0 and operand[1:] == (1, self.count)
-        return member is not None and whole and member.operation not in REDUCTIONS
+        if member is None or member.operation in REDUCTIONS:
+            return False
+        return operand == _whole(operand[0] >> SHIFT, member)
 
     def has_room(self, node: Node) -> bool:
         new = [run for run in node.operands if run not in self.inputs and not self.streams(run)]
@@ -85,7 +89,7 @@ def schedule(
         owner = owners[index]
         if owner is not None and nodes[index].operation not in ("constants", "input"):
             owned[owner].append(index)
-    parts = {owner: list(_fuse(nodes, indices)) for owner, indices in owned.items()}
+    parts = {owner: list(_in_blocks(nodes, _fuse(nodes, some))) for owner, some in owned.items()}
     needed = {cell >> SHIFT for way in ways for cell in (way.taken, way.doubtful, way.results[0])}
     for item in itertools.chain(*parts.values()):
         inputs = item.inputs if isinstance(item, _Loop) else nodes[item].operands
@@ -161,28 +165,59 @@ def _fuse(nodes: Sequence[Node], indices: list[int]) -> Iterator[_Loop | int]:
     yield from open_loops.values()
 
 
+def _in_blocks(nodes: Sequence[Node], items: Iterable[_Loop | int]) -> Iterator[_Loop | int]:
+    """Joins neighbouring scalar operations, since calling a kernel costs more than one of them."""
+    block = _Loop(1)
+    for item in items:
+        if isinstance(item, int) and _is_scalar(nodes[item]):
+            if not block.has_room(nodes[item]):
+                yield block
+                block = _Loop(1)
+            block.add(item, nodes[item])
+            continue
+        if block.members:
+            yield block
+            block = _Loop(1)
+        yield item
+    if block.members:
+        yield block
+
+
+def _is_scalar(node: Node) -> bool:
+    is_elementwise = node.operation in FUSIBLE and node.operation not in CARRYING
+    return is_elementwise and all(run[1:] == (0, 1) for run in node.operands)
+
+
 def _instructions(
     nodes: Sequence[Node], items: list[_Loop | int], needed: set[int]
 ) -> list[Instruction]:
-    found = []
+    fused = {item: item.instruction(needed) for item in items if isinstance(item, _Loop)}
+    repeats = Counter(instruction.kernel for instruction in fused.values())
+    found: list[Instruction] = []
     for item in items:
-        if isinstance(item, _Loop):
-            found.append(item.instruction(needed))
-            continue
-        node = nodes[item]
-        output, inputs = _whole(item, node), node.operands
-        if node.operation == "gather":
-            found += _gathers(output[0], inputs)
-        elif node.operation == "triangularise":  # One kernel serves any number of columns.
-            kernel = _instruction(node.operation, (output,), inputs[:2]).kernel
-            found.append(Instruction(kernel, (output,), inputs, node.sizes))
-        elif node.operation in FUSIBLE:
-            step = Step(node.operation, tuple(range(len(inputs))), node.detail)
-            detail = tuple([run[1] != 0 for run in inputs]), (step,), (0,)
-            found.append(_instruction("loop", (output,), inputs, detail, (inputs[0][2],)))
+        if not isinstance(item, _Loop):
+            found += _alone(item, nodes[item])
+        elif item.count > 1 or repeats[fused[item].kernel] >= _FEWEST_REPEATS:
+            found.append(fused[item])
         else:
-            found.append(_instruction(node.operation, (output,), inputs, node.detail, node.sizes))
+            for index, node in item.members.items():
+                found += _alone(index, node)
     return found
+
+
+def _alone(index: int, node: Node) -> Iterator[Instruction]:
+    output, inputs = _whole(index, node), node.operands
+    if node.operation == "gather":
+        yield from _gathers(output[0], inputs)
+    elif node.operation == "triangularise":  # One kernel serves any number of columns.
+        kernel = _instruction(node.operation, (output,), inputs[:2]).kernel
+        yield Instruction(kernel, (output,), inputs, node.sizes)
+    elif node.operation in FUSIBLE:
+        step = Step(node.operation, tuple(range(len(inputs))), node.detail)
+        detail = tuple([run[1] != 0 for run in inputs]), (step,), (0,)
+        yield _instruction("loop", (output,), inputs, detail, (inputs[0][2],))
+    else:
+        yield _instruction(node.operation, (output,), inputs, node.detail, node.sizes)
 
 
 def _gathers(start: int, pieces: Sequence[Run]) -> Iterator[Instruction]:
