@@ -161,6 +161,12 @@ def _perhaps_unset(function: Any) -> set[str]:
 
 
 class _AllChecks(_UnsetChecks):
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        # numba leaves the last lane's exception in this slot, where a `try` would take it for new.
+        slot = self.context.call_conv._get_excinfo_argument(self.builder.function)
+        self.builder.store(cgutils.get_null_value(slot.type.pointee), slot)
+
     def lower_binop(self, resty: Any, expr: Any, op: Any) -> Any:
         value = super().lower_binop(resty, expr, op)
         if op is operator.pow:

@@ -74,6 +74,19 @@ def test_rare_overflows_and_errors_under_numba_are_python_s(capsys, untraced):
 
 
 @mcsim.estimator
+def guarded(y):
+    try:
+        return 1.0 * (10 if y[0] > 1 else 2) ** len(y)
+    except Exception:
+        return 0.0
+
+
+def test_one_replications_error_does_not_reach_the_next_ones_except(capsys, untraced):
+    assert set(draws(guarded)) == {2.0**20, 1e20}
+    assert "guarded runs through numba" in capsys.readouterr().err
+
+
+@mcsim.estimator
 def rare_gaps(y, fault=0):
     """In rare replications a variable is never set, or a median meets NaN."""
     if fault == 0:
