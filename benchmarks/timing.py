@@ -27,10 +27,12 @@ def best_times(calls: Mapping[str, Callable[[], object]], rounds: int) -> dict[s
 def count_for(call, unit: int, seconds: float) -> int:
     """Replications that take about that long. The first call compiles."""
     call(count := unit)
+    # What any call costs, such as tracing, must not pass for the time of a few replications.
+    fixed = best_times({"": partial(call, unit)}, rounds=1)[""]
     while True:
         started = time.perf_counter()
         call(count)
-        if (spent := time.perf_counter() - started) > seconds / 4:
+        if (spent := time.perf_counter() - started) > max(seconds / 4, 3 * fixed):
             return max(1, round(count * seconds / spent / unit)) * unit
         count *= 4
 
