@@ -6,7 +6,7 @@ from contextvars import ContextVar
 
 from mcsim.compiler._fingerprint import fingerprint
 from mcsim.compiler._generators import generators_restored
-from mcsim.compiler.tracer import CannotTrace, LaneArray, LaneRandom, Record, trace
+from mcsim.compiler.tracer import Budget, CannotTrace, LaneArray, LaneRandom, Record, trace
 from mcsim.engine._buffer import Buffer, LaneGenerator
 from mcsim.engine._call import wrong_shape
 from mcsim.engine._python import running
@@ -15,7 +15,9 @@ from mcsim.engine._stage import Stage
 # A record with more lines than this comes from a loop over time, and is slow to trace.
 _LONG_PROGRAM = 500
 # Each step of such a loop is recorded. Beyond this length, numba compiles it sooner.
-_LONG_SERIES, _FEW_OPERATIONS, _MOST_OPERATIONS = 4096, 10_000, 1_000_000
+_LONG_SERIES, _FEW_OPERATIONS = 4096, 10_000
+# So it does a loop over all pairs of values. Recording this much of one takes about a second.
+_FEW_SCALARS = 50_000
 _RECORDS: ContextVar[dict[str, Record | CannotTrace]] = ContextVar("the records of a run")
 
 
@@ -32,15 +34,15 @@ def sharing_records() -> Iterator[None]:
 def record_of(stage: Stage, *, patient: bool = False) -> Record:
     """Raises CannotTrace where the function cannot run on the lanes.
 
-    Unless `patient`, it soon gives up on a loop over a long series, and raises TooLong.
+    Unless `patient`, it soon gives up on a long loop, and raises TooLong.
     """
-    most = _MOST_OPERATIONS if patient or stage.longest <= _LONG_SERIES else _FEW_OPERATIONS
+    budget = Budget() if patient else _small_budget(stage)
     arguments = {name: _stand_in(value) for name, value in stage.arguments.items()}
     numbers = [name for name, value in arguments.items() if isinstance(value, float)]
     found = None
     if stage.gives == "series" and numbers:
-        found = _for_all_values(stage, most, arguments, numbers)
-    found = found or _shared(stage, most, arguments)
+        found = _for_all_values(stage, budget, arguments, numbers)
+    found = found or _shared(stage, budget, arguments)
     if isinstance(found, CannotTrace):
         raise found.with_traceback(None)
     if fault := wrong_shape(stage, found.shape):
@@ -48,16 +50,22 @@ def record_of(stage: Stage, *, patient: bool = False) -> Record:
     return found
 
 
+def _small_budget(stage: Stage) -> Budget:
+    if stage.longest > _LONG_SERIES:
+        return Budget(operations=_FEW_OPERATIONS)
+    return Budget(scalars_in_a_row=_FEW_SCALARS)
+
+
 def _for_all_values(
-    stage: Stage, most: int, arguments: dict[str, object], numbers: list[str]
+    stage: Stage, budget: Budget, arguments: dict[str, object], numbers: list[str]
 ) -> Record | CannotTrace | None:
     """What holds for any values of a process's parameters, which a grid may sweep in thousands."""
-    found = _shared(stage, most, arguments | dict.fromkeys(numbers, LaneArray(())))
+    found = _shared(stage, budget, arguments | dict.fromkeys(numbers, LaneArray(())))
     if isinstance(found, Record):
         # A short program is traced again with them as constants, which makes it faster.
         return found if len(found.triples) > _LONG_PROGRAM else None
     # Where constants meet the same obstacle, the parameters are not its cause.
-    with_constants = _shared(stage, most, arguments | dict.fromkeys(numbers, 0.5))
+    with_constants = _shared(stage, budget, arguments | dict.fromkeys(numbers, 0.5))
     return (
         found
         if isinstance(with_constants, CannotTrace) and with_constants.args == found.args
@@ -71,19 +79,19 @@ def _stand_in(value: object) -> object:
     return LaneRandom() if isinstance(value, LaneGenerator) else value
 
 
-def _shared(stage: Stage, most: int, arguments: dict[str, object]) -> Record | CannotTrace:
+def _shared(stage: Stage, budget: Budget, arguments: dict[str, object]) -> Record | CannotTrace:
     given = [repr(v) if isinstance(v, LaneArray | LaneRandom) else v for v in arguments.values()]
-    records, key = _RECORDS.get({}), fingerprint(stage.kernel.code, most, given)
+    records, key = _RECORDS.get({}), fingerprint(stage.kernel.code, tuple(budget), given)
     if key not in records:
-        records[key] = _trace(stage, most, arguments)
+        records[key] = _trace(stage, budget, arguments)
     return records[key]
 
 
-def _trace(stage: Stage, most: int, arguments: dict[str, object]) -> Record | CannotTrace:
+def _trace(stage: Stage, budget: Budget, arguments: dict[str, object]) -> Record | CannotTrace:
     kernel = stage.kernel
     with running(kernel.name), generators_restored(kernel.function) as generators:
         try:
-            record = trace(kernel.function, arguments, most_operations=most)
+            record = trace(kernel.function, arguments, budget)
         except CannotTrace as error:
             return type(error)(str(error))  # Without its traceback, which holds the whole graph.
         except Exception as error:  # The slower forms can still give the right answer.

@@ -239,6 +239,24 @@ def test_a_loop_over_a_long_series_goes_to_numba(capsys):
 
 
 @mcsim.estimator
+def mean_distance(y):
+    total = 0.0
+    for i in range(len(y)):
+        for j in range(i):
+            total += abs(y[i] - y[j])
+    return total / len(y) ** 2
+
+
+@pytest.mark.slow
+def test_a_long_loop_over_pairs_goes_to_numba(capsys):
+    draws(mean_distance, replications=4)
+    assert "numba" not in capsys.readouterr().err
+    found = draws(mean_distance, n=300, replications=4)
+    assert "not on the lanes: over 50,000 operations on single numbers" in capsys.readouterr().err
+    np.testing.assert_array_equal(found, draws(mean_distance, n=300, replications=4, compile=False))
+
+
+@mcsim.estimator
 def spoils_its_option(y, weights=(1.0, 2.0)):
     weights[0] += 1
     return weights[0]

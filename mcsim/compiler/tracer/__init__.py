@@ -4,8 +4,18 @@
 `rules` turn each NumPy call into nodes of a `_graph`, and `machine` makes those a program.
 """
 
+from mcsim.compiler.tracer._graph import Budget
 from mcsim.compiler.tracer._refusal import CannotTrace, TooLong
 from mcsim.compiler.tracer._trace import LaneArray, LaneRandom, trace
 from mcsim.compiler.tracer.machine._program import Program, Record
 
-__all__ = ["CannotTrace", "LaneArray", "LaneRandom", "Program", "Record", "TooLong", "trace"]
+__all__ = [
+    "Budget",
+    "CannotTrace",
+    "LaneArray",
+    "LaneRandom",
+    "Program",
+    "Record",
+    "TooLong",
+    "trace",
+]

@@ -10,7 +10,7 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
@@ -62,9 +62,17 @@ class Node(NamedTuple):
     sizes: tuple[int, ...] = ()
 
 
+class Budget(NamedTuple):
+    """How much to record before giving up."""
+
+    operations: int = 1_000_000
+    scalars_in_a_row: int = 1_000_000
+
+
 class Graph:
-    def __init__(self, most_nodes: int) -> None:
-        self.most_nodes = most_nodes
+    def __init__(self, budget: Budget) -> None:
+        self.budget, self.is_too_long = budget, False
+        self._scalars_in_a_row = 0
         self.nodes = [Node("constants", 0)]
         self.constants = np.zeros(256)
         self.constants[ONE] = 1.0
@@ -79,9 +87,17 @@ class Graph:
         index = self._known_nodes.setdefault(node, len(self.nodes))
         if index == len(self.nodes):
             self.nodes.append(node)
-            if index > self.most_nodes:
-                refuse(f"over {self.most_nodes:,} operations", "use whole arrays, not a loop")
+            is_scalar = node.length == 1 and node.operation not in REDUCTIONS
+            self._scalars_in_a_row = self._scalars_in_a_row + 1 if is_scalar else 0
+            if index > self.budget.operations:
+                self._give_up(f"over {self.budget.operations:,} operations")
+            if self._scalars_in_a_row > self.budget.scalars_in_a_row:
+                self._give_up(f"over {self.budget.scalars_in_a_row:,} operations on single numbers")
         return index << SHIFT
+
+    def _give_up(self, cause: str) -> NoReturn:
+        self.is_too_long = True
+        refuse(cause, "use whole arrays, not a loop")
 
     def number(self, value: float) -> int:
         # As keys, 0.0 would equal -0.0 and NaN would not equal itself.

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from mcsim.compiler.tracer._graph import FIRST_COMPUTED, FOLDS, ONE, SHIFT, ZERO, Graph
+from mcsim.compiler.tracer._graph import FIRST_COMPUTED, FOLDS, ONE, SHIFT, ZERO, Budget, Graph
 from mcsim.compiler.tracer._refusal import refuse
 
 MOST_WAYS = 256
@@ -20,8 +20,8 @@ _TOO_MANY_WAYS = "a branch or loop on a value", "use np.where, or a fixed number
 
 
 class Recording:
-    def __init__(self, call: Callable[..., Any], most_nodes: int) -> None:
-        self.graph = Graph(most_nodes)
+    def __init__(self, call: Callable[..., Any], budget: Budget) -> None:
+        self.graph = Graph(budget)
         #: Calls a library's function on traced values. It lives above this module.
         self.call = call
         #: The answers that lead to each way not yet followed.

@@ -12,7 +12,7 @@ import numpy as np
 
 from mcsim.compiler.tracer._array import FLOAT, Traced, as_traced
 from mcsim.compiler.tracer._dispatch import Dispatcher
-from mcsim.compiler.tracer._graph import SHIFT, ZERO, Node, cells_of
+from mcsim.compiler.tracer._graph import SHIFT, ZERO, Budget, Node, cells_of
 from mcsim.compiler.tracer._joining import Unjoinable
 from mcsim.compiler.tracer._namespace import Namespace
 from mcsim.compiler.tracer._recording import ACTIVE, Recording
@@ -47,11 +47,9 @@ class LaneRandom:
     """An argument that is a NumPy Generator on each lane's own stream."""
 
 
-def trace(
-    function: Callable, arguments: Mapping[str, Any], most_operations: int = 1_000_000
-) -> Record:
+def trace(function: Callable, arguments: Mapping[str, Any], budget: Budget | None = None) -> Record:
     """Records a call, or raises CannotTrace. The first argument goes by position."""
-    recording = Recording(Dispatcher(lambda function: None), most_operations)
+    recording = Recording(Dispatcher(lambda function: None), budget or Budget())
     inputs = {
         name: recording.graph.add(Node("input", rows, (), (name,)))
         for name, value in arguments.items()
@@ -62,8 +60,7 @@ def trace(
         with np.errstate(all="ignore"):
             ways, shape, reasons = _follow_all_ways(recording, function, arguments, inputs)
     except Refusal as refusal:
-        is_too_long = len(recording.graph.nodes) > most_operations
-        raise (TooLong if is_too_long else CannotTrace)(str(refusal)) from None
+        raise (TooLong if recording.graph.is_too_long else CannotTrace)(str(refusal)) from None
     finally:
         ACTIVE.reset(token)
     record = assemble(recording.graph, ways, inputs, shape, reasons)
