@@ -13,7 +13,7 @@ from mcsim.catalogue._parameters import REQUIRED, Parameter, within
 from mcsim.engine._span import Span
 from mcsim.report._result import Result, load
 from mcsim.report._select import select
-from mcsim.store._draws import grid_frame
+from mcsim.store._draws import SUFFIXES, grid_frame
 from mcsim.study._cell import Output
 from mcsim.study._config import Config
 from mcsim.study._study import read_study
@@ -110,11 +110,8 @@ def replay(result: Result | str | os.PathLike[str], /, replication: int, **cell:
 
 def _rows(output: Output) -> dict[str, int]:
     """The rows that belong to an output, by what follows its label in the stored draws."""
-    rows = {"": output.row, "_se": output.error_row, "_high": output.high_row}
-    test, count = output.statistic, len(output.statistic.outputs)
-    if test.bootstrap and test.outputs[output.row] in test.tests:
-        if test.bootstrap.draws == "warp":
-            rows["_resampled"] = count + output.row
-        else:
-            rows |= {"_p_value": count + output.row, "_undefined": 2 * count + output.row}
+    # A study that is not measured has no nulls, and so has not been given these rows.
+    if output.statistic.outputs[output.row] in output.statistic.tests:
+        output = output.with_bootstrap_rows()
+    rows = {suffix: getattr(output, name) for name, suffix in SUFFIXES.items()}
     return {suffix: row for suffix, row in rows.items() if row is not None}

@@ -28,7 +28,7 @@ PROBABILITIES = np.arange(1, 200) / 200
 #: A statistic's key, one of its rows, a number of replications and their checksum.
 Column = tuple[str, int, int, str]
 #: The ending of a column of draws.parquet, by the entry of the index that gives its row.
-_SUFFIXES = {
+SUFFIXES = {
     "row": "",
     "error_row": "_se",
     "high_row": "_high",
@@ -133,7 +133,7 @@ class Draws:
         found: dict[tuple[str, int], int] = {}
         for cell in self.index["cells"]:
             for output in cell["outputs"].values():
-                rows = (output.get(name) for name in _SUFFIXES)
+                rows = (output.get(name) for name in SUFFIXES)
                 for place in ((output["key"], row) for row in rows if row is not None):
                     found[place] = max(cell["replications"], found.get(place, 0))
         return found
@@ -167,7 +167,7 @@ class Draws:
         """Each output of a cell, and the rows that go with it, by the name of their column."""
         cell, found = self.index["cells"][position], {}
         for label, output in cell["outputs"].items():
-            suffixes = _SUFFIXES if output.get("high_row") is None else _SUFFIXES | {"row": "_low"}
+            suffixes = SUFFIXES if output.get("high_row") is None else SUFFIXES | {"row": "_low"}
             for row, suffix in suffixes.items():
                 if output.get(row) is not None:
                     sample = self.sample(output["key"], output[row], cell["replications"])

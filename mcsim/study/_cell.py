@@ -1,7 +1,7 @@
 """One point of a grid, ready to simulate."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mcsim.catalogue._binding import Bound
 from mcsim.catalogue._nulls import Null
@@ -33,6 +33,15 @@ class Output:
     #: For an interval that takes a confidence level: its own, and the interval at the others.
     level: float | None = None
     other_levels: tuple["Output", ...] = ()
+
+    def with_bootstrap_rows(self) -> "Output":
+        """A bootstrap's rows follow those of the statistic's own outputs."""
+        bootstrap, count = self.statistic.bootstrap, len(self.statistic.outputs)
+        if bootstrap is None:
+            return self
+        if bootstrap.draws == "warp":
+            return replace(self, resampled_row=count + self.row)
+        return replace(self, p_row=count + self.row, undefined_row=2 * count + self.row)
 
 
 @dataclass(frozen=True, eq=False)

@@ -164,14 +164,11 @@ def _draws_key(source: Source, statistic: Bound) -> str:
 
 def _with_null_draws(output: Output, simulated: Cell | None) -> Output:
     """The output with the place of the draws that give its critical values, if any do."""
-    bootstrap, count = output.statistic.bootstrap, len(output.statistic.outputs)
     if output.null is None or output.null.drawn is None:
         return output
-    if bootstrap is None:
+    if output.statistic.bootstrap is None:
         return replace(output, simulated=simulated)
-    if bootstrap.draws == "warp":
-        return replace(output, resampled_row=count + output.row)
-    return replace(output, p_row=count + output.row, undefined_row=2 * count + output.row)
+    return output.with_bootstrap_rows()
 
 
 def _interval_levels(measures: object) -> list[float]:
