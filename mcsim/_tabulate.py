@@ -203,10 +203,7 @@ def tabulate(tabulation: Tabulation, folder: Path | None) -> list[Surface]:
 
 
 def _save(surface: Surface, path: Path) -> None:
-    content = surface._to_bytes()
-    replaces = path.is_file() and path.read_bytes() != content
-    replace_keeping(path, content)
-    if replaces:
+    if replace_keeping(path, surface._to_bytes()):
         notice(f"The earlier {path.name} is kept in {path.parent / PREVIOUS}")
 
 

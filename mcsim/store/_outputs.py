@@ -28,13 +28,15 @@ def write_outputs(
     replace_keeping(folder / SUMMARY, _format.parquet_bytes(summary, about))
 
 
-def replace_keeping(path: Path, content: bytes) -> None:
-    """Writes the file. One that was there and differs is kept, so that no result is lost."""
-    if path.is_file() and (old := path.read_bytes()) != content:
+def replace_keeping(path: Path, content: bytes) -> bool:
+    """Writes the file, and says whether it kept an earlier one that differs."""
+    old = path.read_bytes() if path.is_file() else content
+    if old != content:
         with write_atomically(_kept(path, xxhash.xxh3_64_hexdigest(old))) as file:
             file.write(old)
     with write_atomically(path) as file:
         file.write(content)
+    return old != content
 
 
 def _set_aside(path: Path) -> Path:
