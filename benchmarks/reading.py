@@ -7,11 +7,12 @@ import argparse
 import subprocess
 import sys
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from timing import cpu_seconds
 
 import mcsim
 
@@ -34,12 +35,6 @@ def tables(rows: int) -> dict[str, pd.DataFrame]:
     }
 
 
-def cpu_time(read, path: Path, **options) -> float:
-    started = time.process_time()
-    read(path, **options)
-    return time.process_time() - started
-
-
 def peak_megabytes(call: str, path: Path) -> str:
     """Of a fresh process, with its imports. Linux alone reports it."""
     done = subprocess.run([sys.executable, "-c", PEAK.format(call), path], capture_output=True)
@@ -56,10 +51,8 @@ def main() -> None:
         path = Path(folder, "data.csv")
         for name, table in tables(rows).items():
             table.to_csv(path, index=False)
-            rounds = [
-                (cpu_time(pd.read_csv, path), cpu_time(mcsim.read_series, path, column="y"))
-                for _ in range(3)
-            ]
+            readers = partial(pd.read_csv, path), partial(mcsim.read_series, path, column="y")
+            rounds = [[cpu_seconds(read) for read in readers] for _ in range(3)]
             theirs, ours = np.min(rounds, axis=0)
             calls = "pandas.read_csv(sys.argv[1])", "mcsim.read_series(sys.argv[1], column='y')"
             memory = " | ".join(peak_megabytes(call, path) for call in calls)

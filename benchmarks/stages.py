@@ -1,4 +1,4 @@
-"""Where a study's time goes. This alone reaches under the public interface."""
+"""Where a study's time goes."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace

@@ -6,14 +6,13 @@ Usage: python benchmarks/summary_store.py [REPLICATIONS]. The default, 10^7, tak
 import pickle
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from timing import machine
+from timing import cpu_seconds, machine
 
 import mcsim
+from mcsim.engine._cutter import TASKS_A_SECOND
 from mcsim.measures._quantity import Stored
 from mcsim.store._bins import PILOT, Bins
 from mcsim.store._tallies import Tallies, tally_key
@@ -29,14 +28,8 @@ STUDY = {
     ],
     "progress": False,
 }
-#: What one task of 1,000 workers holds: they send 50 tasks a second.
-TASK_DRAWS, TASKS_A_SECOND = 2**23, 50
-
-
-def cpu_seconds(call: Callable[[], object]) -> float:
-    started = time.process_time()
-    call()
-    return time.process_time() - started
+#: What one task of 1,000 workers holds.
+TASK_DRAWS = 2**23
 
 
 def compare(replications: int) -> None:

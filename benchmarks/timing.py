@@ -24,6 +24,12 @@ def best_times(calls: Mapping[str, Callable[[], object]], rounds: int) -> dict[s
     return times
 
 
+def cpu_seconds(call: Callable[[], object]) -> float:
+    started = time.process_time()
+    call()
+    return time.process_time() - started
+
+
 def count_for(call, unit: int, seconds: float) -> int:
     """Replications that take about that long. The first call compiles."""
     call(count := unit)
