@@ -28,16 +28,6 @@ PANEL = "".join(
 )
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "data.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_series(path, **options)
-
-    return read
-
-
 def lines(form, labels=range(1, 9), values=FLOW):
     return "".join(form.format(k, y) + "\n" for k, y in zip(labels, values, strict=True))
 

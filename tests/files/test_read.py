@@ -21,16 +21,6 @@ CLEAN = "date,rate\n2024Q1,1.5\n2024Q2,-2.25\n2024Q3,1234.5\n"
 GROWTH = "year,y,x\n2001,1,10\n2002,2,30\n2003,4,70\n2004,8,150\n"
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "data.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_series(path, **options)
-
-    return read
-
-
 def dates(data):
     return [str(date).removesuffix(" 00:00:00") for date in data.values.index]
 
