@@ -54,24 +54,6 @@ def entry(slots, first, column, active):
 """
 
 
-# The driver is an entry point too. Its slots hold its place, then an address and slots for each
-# stage. It runs `active` replications, and returns 0 at a stage that needs Python.
-WIDTH, STAGES, AT_STAGE, AT_COLUMN, PROGRAM = range(5)
-DRIVER = f"""{_HEADER}\
-    stage, width = slots[{AT_STAGE}], slots[{WIDTH}]
-    for start in range(column, active, width):
-        while stage < slots[{STAGES}]:
-            address, packed = slots[{PROGRAM} + 2 * stage], slots[{PROGRAM + 1} + 2 * stage]
-            lanes = width if active - start > width else active - start
-            if address == 0 or call_at(address, packed, first + start, start, lanes) == 0:
-                slots[{AT_STAGE}], slots[{AT_COLUMN}] = stage, start
-                return 0
-            stage += 1
-        stage = 0
-    return 1
-"""
-
-
 @functools.cache
 def entry_source(shape: Shape) -> str:
     lines, arguments, restarts = [], [], []
