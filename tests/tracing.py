@@ -1,15 +1,13 @@
 """Runs a traced function beside the plain one, without the engine."""
 
-import ctypes
 import inspect
 import warnings
 
 import numpy as np
 
 from mcsim.compiler import _entry_source as layout
+from mcsim.compiler._cache import ENTRY
 from mcsim.compiler.tracer import LaneArray, LaneRandom, trace
-
-ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, *[ctypes.c_int64] * 3)
 
 
 def generator(words):

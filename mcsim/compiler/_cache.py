@@ -5,6 +5,7 @@ written to a small module whose name is a digest of all the code that it reaches
 """
 
 import contextlib
+import ctypes
 import functools
 import importlib.util
 import os
@@ -29,6 +30,8 @@ from mcsim.compiler._fingerprint import fingerprint, library_versions
 TESTED_NUMBA = ("0.68",)
 
 _SIGNATURE = "int64(CPointer(int64), int64, int64, int64)"
+#: The same signature, to call an entry point from Python by its address.
+ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, *[ctypes.c_int64] * 3)
 _LOCK = threading.Lock()
 _LOADED: dict[tuple[str, str], Any] = {}
 

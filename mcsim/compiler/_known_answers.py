@@ -13,6 +13,7 @@ import numpy as np
 
 from mcsim.compiler import _entry_source as layout
 from mcsim.compiler._cache import (
+    ENTRY,
     TESTED_NUMBA,
     cache_folder,
     entry_point,
@@ -24,7 +25,6 @@ from mcsim.compiler._fingerprint import fingerprint
 from mcsim.compiler._primitives import Block, Lanes, any_lane, sqrt, where, zeros
 from mcsim.compiler.tracer import LaneArray, trace
 
-_ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, *[ctypes.c_int64] * 3)
 _WIDTH, _STEPS = 4, 6
 
 
@@ -117,7 +117,7 @@ def _run(
     found, failed = np.zeros((2, _WIDTH)), np.zeros(_WIDTH, np.int64)
     header = [failed.ctypes.data, found.ctypes.data, _WIDTH, *arguments[:2], 0]
     slots = np.array([*header, *arguments], np.int64)
-    _ENTRY(address)(slots.ctypes.data, 0, 0, _WIDTH)
+    ENTRY(address)(slots.ctypes.data, 0, 0, _WIDTH)
     return found, failed
 
 
@@ -127,5 +127,5 @@ def _run_traced(series: np.ndarray) -> np.ndarray:
     found, failed = np.zeros((2, _WIDTH)), np.zeros(_WIDTH, np.int64)
     header = [failed.ctypes.data, found.ctypes.data, _WIDTH, series.ctypes.data, _STEPS, 0]
     program.slots[: layout.ARGUMENTS] = header
-    _ENTRY(program.address)(program.slots.ctypes.data, 0, 0, _WIDTH)
+    ENTRY(program.address)(program.slots.ctypes.data, 0, 0, _WIDTH)
     return found

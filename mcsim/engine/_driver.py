@@ -1,20 +1,17 @@
 """Runs stages over many replications, in Python only where compiled code cannot."""
 
-import ctypes
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from mcsim._errors import RunError
-from mcsim.compiler._cache import entry_point
+from mcsim.compiler._cache import ENTRY, entry_point
 from mcsim.engine._blas import one_blas_thread
 from mcsim.engine._buffer import Buffer
 from mcsim.engine._python import in_python
 from mcsim.engine._stage import Stage
 from mcsim.engine._trail import recorded
-
-_ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, *[ctypes.c_int64] * 3)
 
 # The driver is an entry point too. Its slots hold its place, and then a line for each stage.
 _WIDTH, _STAGES, _AT_STAGE, _AT_COLUMN, _TURNS, _PROGRAM = range(6)
@@ -111,7 +108,7 @@ def drive(program: Program, first: int, count: int) -> Batch:
 
 
 def _walk(program: Program, slots: np.ndarray, first: int, count: int, batch: Batch) -> None:
-    run = _ENTRY(driver())  # ctypes lets go of the GIL for the call.
+    run = ENTRY(driver())  # ctypes lets go of the GIL for the call.
     while not run(slots.ctypes.data, first, int(slots[_AT_COLUMN]), count):
         position, column = int(slots[_AT_STAGE]), int(slots[_AT_COLUMN])
         stage = program.stages[position]

@@ -1,6 +1,5 @@
 """Tries a faster form of a function against plain Python, on a cell's first replications."""
 
-import ctypes
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mcsim.compiler._cache import ENTRY
 from mcsim.compiler._entry_source import ARGUMENTS, SHORTEST
 from mcsim.engine._agreement import differences
 from mcsim.engine._buffer import Buffer
@@ -21,7 +21,6 @@ Feed = Callable[[Stage, int, int], None]
 
 # How many replications are compared, by the most values in one. Long series are slow in Python.
 _SIZES = (256, 16), (1024, 8), (math.inf, 4)
-_ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, *[ctypes.c_int64] * 3)
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,7 @@ class Trial:
         with self._aside() as target:
             for first, count in self._groups():
                 with running(stage.kernel.name):
-                    done = _ENTRY(stage.address)(stage.slots.ctypes.data, first, 0, count)
+                    done = ENTRY(stage.address)(stage.slots.ctypes.data, first, 0, count)
                 found[:, first : first + count] = target[:, :count]
                 left[first : first + count] = False if done else stage.failed[:count]
         if stage.gives == "series":
