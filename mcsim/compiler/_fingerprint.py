@@ -79,15 +79,16 @@ def is_installed(file: str | None) -> bool:
 
 def names_in(code: CodeType) -> Iterator[str]:
     """The global and attribute names that code uses, in its inner functions too."""
-    for each in _with_inner_code(code):
+    for each in nested_code(code):
         yield from each.co_names
 
 
-def _with_inner_code(code: CodeType) -> Iterator[CodeType]:
+def nested_code(code: CodeType) -> Iterator[CodeType]:
+    """The code, and that of its inner functions."""
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _with_inner_code(constant)
+            yield from nested_code(constant)
 
 
 def _package(module: str | None) -> str:
@@ -100,7 +101,7 @@ def _is_special(name: str) -> bool:
 
 def _imports(function: FunctionType) -> Iterator[str]:
     """The full names of whatever the function's own `import` statements may load."""
-    for code in _with_inner_code(function.__code__):
+    for code in nested_code(function.__code__):
         if dis.opmap["IMPORT_NAME"] not in code.co_code[::2]:
             continue
         steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]

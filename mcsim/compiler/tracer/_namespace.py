@@ -15,7 +15,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from mcsim.compiler._fingerprint import is_installed
+from mcsim.compiler._fingerprint import is_installed, nested_code
 from mcsim.compiler.tracer import _joining, _rewrite, rules
 from mcsim.compiler.tracer._array import StandIn, as_traced, is_known, is_traceable
 from mcsim.compiler.tracer._recording import current
@@ -248,7 +248,7 @@ def _is_index_trick(value: Any) -> bool:
 @functools.lru_cache(maxsize=1024)
 def _inspect(code: types.CodeType) -> tuple[set[str], list[Any]]:
     """The globals that the code reads, and its writes to where a later call may see them."""
-    steps = [step for each in _rewrite.nested_code(code) for step in dis.get_instructions(each)]
+    steps = [step for each in nested_code(code) for step in dis.get_instructions(each)]
     names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
     return names, [
         step

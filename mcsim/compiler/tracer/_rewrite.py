@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from types import CodeType
 from typing import Any
 
+from mcsim.compiler._fingerprint import nested_code
+
 #: The global under which rewritten code finds `_joining`.
 JOINING = "_mcsim_joining"
 _RESULT, _ITEM = "_mcsim_result", "_mcsim_item"
@@ -58,13 +60,6 @@ def _compile_both(file: str, source: str) -> list[dict[tuple[str, int], CodeType
     except (SyntaxError, ValueError):
         return [{}, {}]
     return [{(c.co_name, c.co_firstlineno): c for c in nested_code(each)} for each in modules]
-
-
-def nested_code(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from nested_code(constant)
 
 
 def _meaning(code: CodeType) -> list[tuple[str, Any]]:
