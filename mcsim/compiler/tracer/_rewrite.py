@@ -39,12 +39,13 @@ def with_joined_branches(code: CodeType) -> CodeType:
 
 @functools.lru_cache(maxsize=512)
 def _rewritten(code: CodeType, file: str, source: str) -> CodeType:
-    asks = any("JUMP" in name or name == "IS_OP" for name, _ in _meaning(code))
+    meaning = _meaning(code)
+    asks = any("JUMP" in name or name == "IS_OP" for name, _ in meaning)
     if code.co_name == "<lambda>" or not asks:
         return code
     place = code.co_name, code.co_firstlineno
     original, changed = _compile_both(file, source)
-    if place in original and _meaning(original[place]) == _meaning(code):
+    if place in original and _meaning(original[place]) == meaning:
         return changed[place] if changed[place].co_freevars == code.co_freevars else code
     return code
 
