@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.compiler.tracer._array import BOOL, FLOAT, Traced, as_traced
-from mcsim.compiler.tracer._graph import ZERO
+from mcsim.compiler.tracer._graph import ZERO, cells_of
 from mcsim.compiler.tracer._recording import current
 from mcsim.compiler.tracer.rules.core import (
     add_node,
@@ -154,8 +154,7 @@ def _convolution(a: Traced, v: Traced, start: int, stop: int) -> Any:
 
 def _together(x: Traced) -> np.ndarray:
     """The same values as one run, so that their slices need no copies of their own."""
-    first, step, count = current().graph.run(x.cells)
-    return first + step * np.arange(count)
+    return cells_of(current().graph.run(x.cells))
 
 
 @rule(np.convolve)
