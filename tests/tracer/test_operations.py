@@ -72,6 +72,7 @@ GROUPS = {
         X.mean(axis=1, keepdims=True); np.mean(y > 0); y.var(); X.std(0, ddof=1); X.var(1, ddof=1)
         X.max(0); X.min(1); np.ptp(y); np.any(X > 1, 0); (y > -2).all(); np.count_nonzero(k)
         y.argmax(); np.argmin(k); X.argmax(0); X.argmin(1); np.argmax(y > 1); np.trace(S)
+        la.trace(S); la.trace(y.reshape(3, 4, 5)); la.trace(y.reshape(3, 4, 5), offset=1)
         y[:0].sum(); y.cumsum(); X.cumsum(0); np.cumsum(X, 1); z.cumprod(); np.maximum.accumulate(y)
         np.add.reduce(X); np.diff(y); np.diff(X, 2, axis=0); np.diff(y, prepend=0); np.diff(y > 0)
         np.ediff1d(y); np.average(y, weights=t); la.norm(y); la.norm(X, axis=0); la.norm(y, 1)

@@ -110,9 +110,8 @@ rule(np.count_nonzero)(
     lambda x, *args, **options: np.sum(cast(as_traced(x), BOOL), *args, **options)
 )
 rule(np.ptp)(lambda x, *args, **options: np.max(x, *args, **options) - np.min(x, *args, **options))
-rule(np.trace, np.linalg.trace)(
-    lambda x, *args, **options: np.diagonal(x, *args, **options).sum(-1)
-)
+rule(np.trace)(lambda x, *args, **options: np.diagonal(x, *args, **options).sum(-1))
+rule(np.linalg.trace)(lambda x, **options: np.diagonal(x, axis1=-2, axis2=-1, **options).sum(-1))
 
 
 def _count(x: Traced, axis: Any) -> int:
