@@ -57,6 +57,7 @@ GROUPS = {
         np.insert(y, 0, 1); np.delete(X, 1, 1); np.roll(y, 2); np.tile(z, (2, 1)); np.repeat(z, 2)
         np.pad(y, (2, 0)); np.pad(z, 2, "edge"); np.diag(S); np.diag(A[0]); np.tril(A)
         np.flip(X, 0); np.split(y, 3); np.atleast_2d(y)
+        np.hstack(np.atleast_1d(y, 3)); np.hstack(np.atleast_2d(2.5, y[0], k))
         np.lib.stride_tricks.sliding_window_view(y, 4); sl.toeplitz(y[:4]); sl.block_diag(A, S)
         np.full(3, y[0]); np.full_like(k, y[0]); np.zeros_like(y) + np.ones_like(k); np.vander(z, 3)
         np.asarray([[y[0], 1], [2, y[1]]]); np.array(y.tolist()); np.fromiter((v for v in y), float)

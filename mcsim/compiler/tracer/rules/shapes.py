@@ -38,6 +38,13 @@ def _rearranging(function: Callable, array: Any, *args: Any, **options: Any) -> 
     return _wrap_all(function(array.cells, *plain(args), **plain(options)), array.dtype)
 
 
+def _one_by_one(function: Callable, *arrays: Any) -> Any:
+    """For a function that rearranges each of its arguments on its own."""
+    if len(arrays) == 1:
+        return _rearranging(function, *arrays)
+    return tuple(_rearranging(function, as_traced(array)) for array in arrays)
+
+
 def _joining(function: Callable, arrays: Any, *args: Any, **options: Any) -> Any:
     """For a function whose first argument is a sequence of arrays."""
     parts = [as_traced(array) for array in arrays]
@@ -60,9 +67,11 @@ for _function in (
     *(np.reshape, np.ravel, np.transpose, np.swapaxes, np.moveaxis, np.squeeze, np.expand_dims),
     *(np.flip, np.flipud, np.fliplr, np.rot90, np.diag, np.diagonal, np.broadcast_to, np.split),
     *(np.array_split, np.hsplit, np.vsplit, np.lib.stride_tricks.sliding_window_view),
-    *(np.matrix_transpose, np.atleast_1d, np.atleast_2d, np.atleast_3d),
+    np.matrix_transpose,
 ):
     rule(_function, always=True)(functools.partial(_rearranging, _function))
+for _function in (np.atleast_1d, np.atleast_2d, np.atleast_3d):
+    rule(_function, always=True)(functools.partial(_one_by_one, _function))
 for _function in (
     np.copy,
     np.roll,
