@@ -14,7 +14,7 @@ from mcsim.report._names import Names
 from mcsim.report._pivot import entries, notes, pivot
 from mcsim.report._result import Result
 from mcsim.report._select import select
-from mcsim.report._summary_plots import power
+from mcsim.report._summary_plots import Setting, power
 from mcsim.report._table import Entry, Table
 from mcsim.theory import dar_boundary
 
@@ -56,7 +56,8 @@ def paper_figure(figure: PaperFigure, results: Mapping[str, Result]) -> Figure:
     frame = select(result.summary, figure.where)
     if figure.acceptance:
         frame = frame.assign(measure="acceptance", estimate=1 - frame["estimate"])
-    return power(frame, result._names.title(figure.title), figure.x, names=result._names)
+    names = result._names
+    return power(frame, Setting(names.title(figure.title), names=names), figure.x)
 
 
 def _stationarity_regions(title: str) -> Figure:

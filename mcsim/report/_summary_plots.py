@@ -82,13 +82,8 @@ def _heading(frame: pd.DataFrame, setting: Setting) -> str:
 
 
 def power(
-    frame: pd.DataFrame,
-    title: str | Setting,
-    x: str | None = None,
-    lines: str | None = None,
-    names: Names | None = None,
+    frame: pd.DataFrame, setting: Setting, x: str | None = None, lines: str | None = None
 ) -> Figure:
-    setting = title if isinstance(title, Setting) else Setting(title, names=names or Names())
     names, measure = setting.names, frame["measure"].iloc[0]
     if measure == "frequency" and x is None and lines != "level" and "level" in varying(frame):
         x = "level"
