@@ -10,6 +10,7 @@ from mcsim.report._annotations import Annotations
 from mcsim.report._label import Label, join, phrase, visible
 from mcsim.report._names import Names
 from mcsim.report._select import has_truth, label
+from mcsim.study._spec import spelled_out
 
 _LONGEST_VALUE = 60
 _MOST_LISTED = 12
@@ -107,9 +108,7 @@ def _process_parameters(config: Mapping[str, object], annotations: Annotations) 
 
 def _spec(given: object) -> tuple[str, dict[str, object]]:
     """The name and options, from any of the ways in which a config gives them."""
-    options = dict(given) if isinstance(given, Mapping) else {"name": given}
-    if len(options) == 1 and isinstance(inner := next(iter(options.values())), Mapping):
-        options = {"name": next(iter(options)), **inner}
+    options = spelled_out(given)
     return str(options.pop("name", "")), options
 
 
