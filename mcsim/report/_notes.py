@@ -26,9 +26,9 @@ def caption(title: str, fixed: Mapping[str, object], names: Names) -> Label:
     subject = join(" ", ["" if is_said else _lower(measure) if visible(title) else measure, level])
     statistic = names.value("statistic", rest.pop("statistic", None))
     if is_said:
-        shown = join(", ", [title, subject, statistic, _described(rest, names)])
+        shown = join(", ", [title, subject, statistic, names.settings(rest)])
     else:
-        shown = join(": ", [title, join(", ", [subject, statistic, _described(rest, names)])])
+        shown = join(": ", [title, join(", ", [subject, statistic, names.settings(rest)])])
     return Label(code, shown)
 
 
@@ -39,10 +39,6 @@ def _level(measure: str, level: object, names: Names) -> str:
         return f"of the value {label(level)}"
     shown = names.value("level", level)
     return phrase("at ", shown) if measure == "quantile" else phrase("at the ", shown, " level")
-
-
-def _described(values: Mapping[str, object], names: Names) -> Label:
-    return join(", ", (names.setting(key, value) for key, value in values.items()))
 
 
 def _lower(name: Label) -> Label:
