@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from mcsim.report._escape import for_html, with_minus
 from mcsim.report._label import join, visible
-from mcsim.report._layout import Entry, Layout, split_at_point
+from mcsim.report._layout import Entry, Layout, are_numbers, as_shown, split_at_point
 
 _STYLE = """<style>
 table.mcsim { border-collapse: collapse; font-variant-numeric: tabular-nums lining-nums; }
@@ -59,9 +59,8 @@ def as_html(table: Layout) -> str:
 
 def _stub_cells(texts: Sequence[str]) -> tuple[str, list[str]]:
     """The column's class, and its cells."""
-    shown = [visible(text).replace("−", "-") for text in texts]
-    if all(split_at_point(text) for text in shown if text):
-        return "number", _aligned(shown)
+    if are_numbers(texts):
+        return "number", _aligned([as_shown(text) for text in texts])
     return "text", [for_html(text) for text in texts]
 
 

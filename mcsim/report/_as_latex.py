@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from mcsim.report import _page_fit
 from mcsim.report._escape import for_latex
 from mcsim.report._label import join, visible, wrapped
-from mcsim.report._layout import Entry, Layout, Span, split_at_point
+from mcsim.report._layout import Entry, Layout, Span, are_numbers, as_shown
 from mcsim.report._page_fit import HEADING_LENGTH, Style, halves, leading, pieces, room_for
 
 _NARROWEST_NOTE = 28.0
@@ -60,7 +60,7 @@ def _stand_ins(lines: Sequence[str]) -> list[str]:
 def _tabular(table: Layout, style: Style) -> list[str]:
     stacked = style.stacked
     stubs = list(zip(*table.shown_stubs(), strict=True))
-    alignment = "".join("c" if _are_numbers(column) else "l" for column in stubs)
+    alignment = "".join("c" if are_numbers(column) else "l" for column in stubs)
     lines = [rf"\begin{{tabular}}{{{alignment}{'c' * len(table.headings)}}}", r"\toprule"]
     head = list(table.head())
     for line, (names, spans) in enumerate(head, 1):
@@ -108,17 +108,9 @@ def _folded(lines: Sequence[str], anchor: str, alignment: str) -> str:
     return rf"\begin{{tabular}}[{anchor}]{{@{{}}{alignment}@{{}}}}{text}\end{{tabular}}"
 
 
-def _as_shown(text: str) -> str:
-    return visible(text).replace("−", "-")
-
-
-def _are_numbers(texts: Sequence[str]) -> bool:
-    return all(split_at_point(shown) for text in texts if (shown := _as_shown(text)))
-
-
 def _stub_lines(texts: Sequence[str], length: int) -> list[list[str]]:
-    if _are_numbers(texts):
-        return [[cell] for cell in _aligned([_as_shown(text) for text in texts])]
+    if are_numbers(texts):
+        return [[cell] for cell in _aligned([as_shown(text) for text in texts])]
     return [_lines(text, length) for text in texts]
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from mcsim.report._label import COLON, split_at
+from mcsim.report._label import COLON, split_at, visible
 
 _NUMBER = re.compile(r"(-?\d+)(\.\d+)?(e[-+]\d+)?%?")
 
@@ -108,6 +108,15 @@ def split_at_point(text: str) -> tuple[str, str] | None:
     """A number's characters before its decimal point, and from there on. None for other text."""
     match = _NUMBER.fullmatch(text)
     return (match[1], text[match.end(1) :]) if match else None
+
+
+def as_shown(text: str) -> str:
+    """What a reader sees, with the hyphens that `split_at_point` takes for minus signs."""
+    return visible(text).replace("−", "-")
+
+
+def are_numbers(texts: Sequence[str]) -> bool:
+    return all(split_at_point(shown) for text in texts if (shown := as_shown(text)))
 
 
 def pack(widths: Sequence[float], room: float) -> list[slice]:

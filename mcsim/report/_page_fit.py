@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from mcsim.report._escape import for_latex
 from mcsim.report._label import EQUALS, split_at, visible, wrapped
-from mcsim.report._layout import Entry, Layout, pack
+from mcsim.report._layout import Entry, Layout, as_shown, pack
 
 #: A heading longer than this many characters goes on in a second line.
 HEADING_LENGTH = 16
@@ -174,7 +174,7 @@ def _lead_widths(table: Layout, style: Style) -> list[float]:
     widths = []
     for name, *texts in zip(table.stub_names, *table.stubs, strict=True):
         widest = max(_folded_ems(text, style.stub_length) for text in {name, *texts})
-        shown = {visible(text).replace("−", "-") for text in texts}
+        shown = {as_shown(text) for text in texts}
         if all(re.fullmatch(r"[-\d.]*", text) for text in shown):
             widest = max(widest, _number_ems([*zip(*map(halves, shown), strict=True)]))
         widths.append(widest + style.gap)
