@@ -12,7 +12,7 @@ from mcsim.papers._closed_forms import closed_form
 from mcsim.papers._distance import Estimate, Printed, has_heavy_tails, runs_like, z_among, z_score
 from mcsim.papers._paper import Cell, Explanation, Paper
 from mcsim.report._result import Result
-from mcsim.report._select import dimensions, label, select
+from mcsim.report._select import NOT_OF_THE_GRID, dimensions, label, select
 from mcsim.study._expressions import resolve
 
 Z_LIMIT = 3.0
@@ -65,7 +65,7 @@ class Studies:
         return self._rows[study, *names].get(tuple(cell[name] for name in names), Estimate())
 
     def _draws(self, study: str, cell: Cell) -> np.ndarray:
-        grid = [n for n in self._names(study, cell) if n not in ("statistic", "measure", "level")]
+        grid = [n for n in self._names(study, cell) if n not in NOT_OF_THE_GRID]
         frame = self._draws_of(study, tuple((name, cell[name]) for name in grid))
         draws = frame[cell["statistic"] + _MOMENTS[cell["measure"]]].to_numpy()
         return draws[np.isfinite(draws)]

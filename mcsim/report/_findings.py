@@ -23,13 +23,12 @@ from mcsim.report._notes import (
 )
 from mcsim.report._numbers import entries
 from mcsim.report._pivot import Columns, arrange, pivot
-from mcsim.report._select import Where, dimensions, select
+from mcsim.report._select import NOT_OF_THE_GRID, Where, dimensions, select
 from mcsim.report._table import Table
 from mcsim.store import _format
 from mcsim.store._draws import Draws
 
 _DIGITS = Parameter("digits", REQUIRED, "int", (within(0, 9),))
-_NOT_OF_THE_GRID = ("statistic", "measure", "level")
 
 
 class Findings:
@@ -46,7 +45,7 @@ class Findings:
     @property
     def keys(self) -> list[str]:
         """The grid's parameters."""
-        return [name for name in dimensions(self.summary) if name not in _NOT_OF_THE_GRID]
+        return [name for name in dimensions(self.summary) if name not in NOT_OF_THE_GRID]
 
     @property
     def draws(self) -> Draws:

@@ -12,6 +12,8 @@ from mcsim.catalogue._registry import name_of
 
 #: Maps a column of the summary to a value, or to a list of values.
 Where = Mapping[str, object]
+#: The columns that tell the rows of one cell apart.
+NOT_OF_THE_GRID = ("statistic", "measure", "level")
 _VALUE_COLUMNS = ("estimate", "mcse", "replications", "undefined")
 
 

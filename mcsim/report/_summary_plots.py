@@ -16,9 +16,8 @@ from mcsim.report._canvas import Canvas, canvas, check_panels, for_plot
 from mcsim.report._label import Label
 from mcsim.report._names import Names
 from mcsim.report._notes import caption
-from mcsim.report._select import check_names, dimensions, label, varying
+from mcsim.report._select import NOT_OF_THE_GRID, check_names, dimensions, label, varying
 
-_NOT_AXES = ("statistic", "measure", "level")
 _WITH_NOMINAL_LEVEL = ("rejection", "size_adjusted_power", "coverage", "acceptance")
 _MOST_NUMBERED = 8
 
@@ -50,7 +49,7 @@ def _first_measure(frame: pd.DataFrame, axes: Sequence[str | None]) -> pd.DataFr
 def _axes(frame: pd.DataFrame, given: Sequence[str | None]) -> list[str]:
     """The axes, by default the grid parameters with most values, numbers first."""
     named = check_names(frame, filter(None, given))
-    free = [name for name in varying(frame) if name not in (*_NOT_AXES, *named)]
+    free = [name for name in varying(frame) if name not in (*NOT_OF_THE_GRID, *named)]
     free.sort(
         key=lambda name: (frame[name].dtype.kind not in "if", -frame[name].nunique(), name == "n")
     )
