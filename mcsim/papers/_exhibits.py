@@ -10,12 +10,15 @@ from matplotlib.figure import Figure
 from mcsim.papers._account import VERDICTS
 from mcsim.papers._paper import PaperFigure, PaperTable
 from mcsim.report._canvas import canvas
+from mcsim.report._layout import Entry
 from mcsim.report._names import Names
-from mcsim.report._pivot import entries, notes, pivot
+from mcsim.report._notes import notes
+from mcsim.report._numbers import entries
+from mcsim.report._pivot import pivot
 from mcsim.report._result import Result
 from mcsim.report._select import select
 from mcsim.report._summary_plots import Setting, power
-from mcsim.report._table import Entry, Table
+from mcsim.report._table import Table
 from mcsim.theory import dar_boundary
 
 _MARKS = dict(zip(VERDICTS, ("", "*", "!"), strict=True))

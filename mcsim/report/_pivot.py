@@ -8,12 +8,8 @@ from mcsim._errors import ConfigError
 from mcsim.report._label import Label
 from mcsim.report._layout import Entry
 from mcsim.report._names import Names
-from mcsim.report._notes import notes
-from mcsim.report._numbers import entries
 from mcsim.report._select import check_names, label, varying
 from mcsim.report._table import Table, make_index
-
-__all__ = ["arrange", "entries", "notes", "pivot"]
 
 Key = tuple[str, ...]
 Columns = str | Sequence[str] | None

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from mcsim.catalogue._surface import Surface
+from mcsim.report._layout import Entry
 from mcsim.report._numbers import number_entry
 from mcsim.report._select import label
-from mcsim.report._table import Entry, Table
+from mcsim.report._table import Table
 
 
 def surface_tables(surface: Surface, levels: Sequence[float]) -> list[Table]:

@@ -13,8 +13,6 @@ from mcsim.report._as_latex import as_latex
 from mcsim.report._as_text import as_csv, as_markdown, as_text
 from mcsim.report._layout import Entry, Layout
 
-__all__ = ["Entry", "Table"]
-
 
 class Table:
     r"""A table of results, made by `Result.table`.
