@@ -26,6 +26,7 @@ from mcsim.statistics.serial._residuals import (
     durbin_watson_ratio,
     fitted_ar1,
     fitted_roots,
+    less_trend,
     level_assumptions,
     model,
 )
@@ -43,8 +44,7 @@ def _fitted_given_rho(y: np.ndarray, options: Options) -> dict[str, object] | No
 
 def _fitted_critical(y: np.ndarray, options: Options) -> dict[str, object] | None:
     """With theta = -rho the series is an AR(2) whose second coefficient is theta^2."""
-    basis = trend_basis(len(y), options["trend"])
-    x = y - y @ basis.T @ basis
+    x = less_trend(y, options["trend"])
     theta = round(min(np.sqrt(max(x[2:] @ x[:-2] / (x @ x), 0.0)), 0.99), 2)
     return ar1_ar1_at(theta, -float(theta))
 
@@ -77,9 +77,7 @@ _test = functools.partial(
 def _innovations(
     y: np.ndarray, trend: Trend, total: float, product: float
 ) -> tuple[np.ndarray, None]:
-    filtered = y[2:] - total * y[1:-1] + product * y[:-2]
-    basis = trend_basis(len(filtered), trend)
-    return filtered - filtered @ basis.T @ basis, None
+    return less_trend(y[2:] - total * y[1:-1] + product * y[:-2], trend), None
 
 
 def _least_squares_residuals(y: np.ndarray, estimates: Mapping[str, float], trend: Trend) -> tuple:

@@ -106,10 +106,15 @@ def level_assumptions(
     return [mean_zero()] if _trend(residuals, trend) == "n" and regressors is None else []
 
 
+def less_trend(y: np.ndarray, trend: Trend) -> np.ndarray:
+    """For one series outside the lanes. Unlike `detrend`, it refuses none."""
+    basis = trend_basis(len(y), trend)
+    return y - y @ basis.T @ basis
+
+
 def fitted_roots(y: np.ndarray, options: Options) -> tuple[float, float]:
     """The slope of the series on its last value, and that of the residuals on theirs."""
-    basis = trend_basis(len(y), _trend("ar1", options["trend"]))
-    x = y - y @ basis.T @ basis
+    x = less_trend(y, _trend("ar1", options["trend"]))
     theta = x[1:] @ x[:-1] / (x[:-1] @ x[:-1])
     errors = x[1:] - theta * x[:-1]
     return theta, errors[1:] @ errors[:-1] / (errors[:-1] @ errors[:-1])
