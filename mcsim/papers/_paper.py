@@ -79,9 +79,9 @@ def _all_names() -> list[str]:
     return sorted(file.parent.name for file in shipped("experiments").glob("*/paper.yaml"))
 
 
-def paper_names(extras: bool = False) -> list[str]:
-    """The papers of the default reproduction and, with `extras`, those that must be named."""
-    return [name for name in _all_names() if extras or read_paper(name).default]
+def paper_names() -> list[str]:
+    """The papers of the default reproduction. The others must be named."""
+    return [name for name in _all_names() if read_paper(name).default]
 
 
 def read_paper(name: str) -> Paper:
