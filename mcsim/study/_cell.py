@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from mcsim.catalogue._binding import Bound
 from mcsim.catalogue._nulls import Null
+from mcsim.compiler._fingerprint import fingerprint
 from mcsim.study._source import Source
 
 
@@ -64,6 +65,11 @@ class Cell:
         """The cells whose draws give its tests their simulated critical values."""
         cells = (output.simulated for output in self.outputs.values())
         return list(dict.fromkeys(filter(None, cells)))
+
+
+def draws_key(source: Source, statistic: Bound) -> str:
+    """The key under which the statistic's draws on these series are stored."""
+    return fingerprint(source.identity, statistic.identity)
 
 
 def output_label(label: str, output: str) -> str:

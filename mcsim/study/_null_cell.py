@@ -8,8 +8,7 @@ from mcsim.catalogue._binding import Binder, Bound
 from mcsim.catalogue._definition import Kind
 from mcsim.catalogue._nulls import Null
 from mcsim.catalogue._registry import available, builtins
-from mcsim.compiler._fingerprint import fingerprint
-from mcsim.study._cell import Cell, Output, output_label
+from mcsim.study._cell import Cell, Output, draws_key, output_label
 from mcsim.study._expressions import resolve_options
 from mcsim.study._groups import shipped_option
 from mcsim.study._source import Source, read_break
@@ -31,7 +30,7 @@ def null_cell(
             f"{statistic.name} needs a {lacking[0]}, which {source.process.name} lacks."
         )
     simulated = replace(statistic, bootstrap=None, column=_column(statistic, source))
-    key = fingerprint(source.identity, simulated.identity)
+    key = draws_key(source, simulated)
     outputs = {
         output_label(label, name): Output(
             simulated, key, statistic.outputs.index(name), None, Null(tail), None

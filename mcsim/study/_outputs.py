@@ -12,7 +12,7 @@ from mcsim.catalogue._binding import LEVEL, Binder, Bound, check_length
 from mcsim.catalogue._nulls import SIMULATED, Null
 from mcsim.catalogue._parameters import REQUIRED
 from mcsim.compiler._fingerprint import fingerprint
-from mcsim.study._cell import Cell, Output, output_label
+from mcsim.study._cell import Cell, Output, draws_key, output_label
 from mcsim.study._expressions import Scope, resolve, variables
 from mcsim.study._null_cell import null_cell
 from mcsim.study._source import Source
@@ -82,7 +82,7 @@ class OutputBuilder:
 
     def _numbers(self, request: _Request) -> dict[str, Output]:
         statistic, nulls, simulated = self._ready(request)
-        key, names = _draws_key(request.source, statistic), statistic.outputs
+        key, names = draws_key(request.source, statistic), statistic.outputs
         errors = {name: f"{name}_se".lstrip("_") for name in names}
         truths = self._truths_of(statistic, request)
         outputs = {}
@@ -108,7 +108,7 @@ class OutputBuilder:
         if level is not None:
             request = replace(request, options={**request.options, "level": level})
         statistic = self._ready(request).statistic
-        key, truth = _draws_key(request.source, statistic), self._truths_of(statistic, request)
+        key, truth = draws_key(request.source, statistic), self._truths_of(statistic, request)
         return Output(statistic, key, 0, None, None, truth.get(""), high_row=1, level=level)
 
     def _truths_of(self, statistic: Bound, request: _Request) -> dict[str, float]:
@@ -156,10 +156,6 @@ class OutputBuilder:
                 return statistic.nulls(arguments)
         except (ConfigError, StoreError):
             return {name: Null(tail) for name, tail in statistic.tests.items()}
-
-
-def _draws_key(source: Source, statistic: Bound) -> str:
-    return fingerprint(source.identity, statistic.identity)
 
 
 def _with_null_draws(output: Output, simulated: Cell | None) -> Output:
