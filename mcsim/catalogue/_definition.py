@@ -223,3 +223,8 @@ class Definition:
 def data_count(kind: Kind) -> int:
     """How many leading arguments carry data: a law takes a generator and a size."""
     return 2 if kind == "law" else 1
+
+
+def error_name(output: str) -> str:
+    """The name of the output that holds this one's standard error."""
+    return f"{output}_se".lstrip("_")

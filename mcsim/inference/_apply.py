@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from mcsim._errors import ConfigError, suggest
 from mcsim._messages import notice, warn
 from mcsim.catalogue._binding import Bound
-from mcsim.catalogue._definition import Definition
+from mcsim.catalogue._definition import Definition, error_name
 from mcsim.catalogue._nulls import USUAL_LEVELS, Null
 from mcsim.catalogue._parameters import Parameter, at_least, within
 from mcsim.catalogue._registry import available, find
@@ -262,7 +262,7 @@ def fit(
     """
     observed = observe(find_model(model), y, options, column=column)
     bound, outputs = observed.statistic, observed.outputs
-    errors = {name: f"{name}_se".lstrip("_") for name in outputs}
+    errors = {name: error_name(name) for name in outputs}
     estimates = {name: value for name, value in outputs.items() if name not in errors.values()}
     if any(map(math.isnan, estimates.values())):
         warn(f"{bound.name} is undefined for this series.")

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 from mcsim._errors import ConfigError, StoreError
 from mcsim.catalogue._binding import LEVEL, Binder, Bound, check_length
+from mcsim.catalogue._definition import error_name
 from mcsim.catalogue._nulls import SIMULATED, Null
 from mcsim.catalogue._parameters import REQUIRED
 from mcsim.compiler._fingerprint import fingerprint
@@ -83,7 +84,7 @@ class OutputBuilder:
     def _numbers(self, request: _Request) -> dict[str, Output]:
         statistic, nulls, simulated = self._ready(request)
         key, names = draws_key(request.source, statistic), statistic.outputs
-        errors = {name: f"{name}_se".lstrip("_") for name in names}
+        errors = {name: error_name(name) for name in names}
         truths = self._truths_of(statistic, request)
         outputs = {}
         for row, name in enumerate(names):

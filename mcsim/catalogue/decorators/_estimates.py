@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import overload
 
 from mcsim.catalogue._define import Function, as_names, define
-from mcsim.catalogue._definition import Columns, Truth
+from mcsim.catalogue._definition import Columns, Truth, error_name
 from mcsim.catalogue._hooks import Given
 
 
@@ -89,7 +89,7 @@ def estimator(
     0.5
     """
     names = as_names(outputs) or ("",)
-    errors = tuple(f"{output}_se".lstrip("_") for output in names) if se else ()
+    errors = tuple(error_name(output) for output in names) if se else ()
     truths = truth if isinstance(truth, Mapping) else {names[0]: truth}
     decorator = define(
         "statistic",
