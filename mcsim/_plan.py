@@ -9,7 +9,7 @@ from typing import Unpack
 
 import numpy as np
 
-from mcsim._messages import size_text
+from mcsim._messages import counted, size_text
 from mcsim._simulation import can_summarise, disk_bytes, spans_left
 from mcsim.engine._span import Span
 from mcsim.engine._workers import Workers
@@ -57,7 +57,7 @@ class Plan:
     summary_bytes: int | None = None
 
     def __str__(self) -> str:
-        workers = "1 worker" if self.workers == 1 else f"{self.workers:,} workers"
+        workers = counted(self.workers, "worker")
         disk = size_text(self.disk_bytes)
         if self.free_bytes is not None:
             verdict = "of" if self.disk_bytes <= self.free_bytes else "is more than the"

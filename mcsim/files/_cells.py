@@ -91,13 +91,3 @@ def first_cell(cells: pd.Series, where: np.ndarray) -> str:
     """The first marked cell and its place, for a message."""
     position = int(np.argmax(where))
     return f"{cells.iloc[position][:60]!r} in {place(cells.index, position)}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def some_of(names: Iterable[str], most: int = 40) -> str:
-    listed = list(names)
-    rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
-    return ", ".join(listed[:most]) + rest

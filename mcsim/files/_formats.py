@@ -17,7 +17,8 @@ import pyarrow as pa
 from python_calamine import CalamineWorkbook
 
 from mcsim._errors import DataError
-from mcsim.files._cells import TEXT, fold, some_of
+from mcsim._messages import some_of
+from mcsim.files._cells import TEXT, fold
 from mcsim.files._delimited import read_text
 from mcsim.files._grid import NUMBER, Grid, frame_of_columns, frame_of_rows, trimmed
 

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from mcsim._errors import DataError
-from mcsim.files._cells import EDGE, counted, first_cell, is_monotonic, matches, plain_numbers
+from mcsim._messages import counted
+from mcsim.files._cells import EDGE, first_cell, is_monotonic, matches, plain_numbers
 from mcsim.files._dates import TIME_NAME
 from mcsim.files._grid import DATE, EMPTY, MISSING, NUMBER, WORDS, Grid
 

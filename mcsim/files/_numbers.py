@@ -8,7 +8,8 @@ import pandas as pd
 import pyarrow as pa
 
 from mcsim._errors import DataError
-from mcsim.files._cells import EDGE, counted, first_cell, is_missing, matches
+from mcsim._messages import counted
+from mcsim.files._cells import EDGE, first_cell, is_missing, matches
 
 _UNIT = "[$€£¥%]"
 _GAP = "[ '’\u00a0\u202f\u2009]"

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from mcsim._errors import DataError, suggest
-from mcsim.files._cells import counted, first_cell, is_missing, place, plain_numbers
+from mcsim._messages import counted
+from mcsim.files._cells import first_cell, is_missing, place, plain_numbers
 from mcsim.files._dates import FREQUENCIES
 from mcsim.files._delimited import delimiter_mark
 from mcsim.files._formats import read_grid

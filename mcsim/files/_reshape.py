@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from mcsim._errors import DataError, suggest
-from mcsim.files._cells import TEXT, all_match, fold, is_monotonic, matches, plain_numbers, some_of
+from mcsim._messages import some_of
+from mcsim.files._cells import TEXT, all_match, fold, is_monotonic, matches, plain_numbers
 from mcsim.files._dates import MONTHS, TIME_NAME, YEAR, is_date
 from mcsim.files._grid import DATE, NUMBER, Grid
 from mcsim.files._layout import Table

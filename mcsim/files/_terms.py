@@ -8,7 +8,8 @@ from difflib import get_close_matches
 import numpy as np
 
 from mcsim._errors import DataError
-from mcsim.files._cells import fold, plain_numbers, some_of
+from mcsim._messages import some_of
+from mcsim.files._cells import fold, plain_numbers
 from mcsim.files._layout import Table
 
 TRANSFORMS = ("log", "diff", "log-diff")

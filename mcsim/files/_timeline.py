@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from mcsim._errors import DataError
-from mcsim.files._cells import EDGE, counted, first_cell, is_monotonic, iso_times, place
+from mcsim._messages import counted
+from mcsim.files._cells import EDGE, first_cell, is_monotonic, iso_times, place
 from mcsim.files._dates import TIME_NAME, YEAR, has_frequency, parse_bound, parse_dates
 from mcsim.files._layout import Table
 from mcsim.files._reshape import choice_of_rows

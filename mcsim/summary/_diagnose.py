@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from mcsim._messages import counted, some_of
 from mcsim.measures._frequency import MOST_VALUES, Frequency
 from mcsim.measures._values import MOST_LOST
 from mcsim.store._readers import Failures
@@ -42,15 +43,6 @@ def diagnose(study: Study, rows: Rows, failures: AllFailures) -> list[str]:
     ]
 
 
-def _cells(count: int) -> str:
-    return "1 cell" if count == 1 else f"{count:,} cells"
-
-
-def _names(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + (f" and {more:,} more" if more > 0 else "")
-
-
 def _of_undefined(rows: Rows) -> Iterator[str]:
     affected: dict[tuple[str, bool], dict[Cell, Row]] = {}
     for cell, found in rows.items():
@@ -62,20 +54,22 @@ def _of_undefined(rows: Rows) -> Iterator[str]:
     for (name, withheld), cells in affected.items():
         cell, row = max(cells.items(), key=lambda item: item[1].undefined / item[1].replications)
         worst = f"{row.undefined:,} of {row.replications:,} at {describe(cell.values)}"
+        where = counted(len(cells), "cell")
         if withheld:
             yield (
-                f"Overflow or rounding destroyed {name} in {_cells(len(cells))} (undefined: "
+                f"Overflow or rounding destroyed {name} in {where} (undefined: "
                 f"{worst}), so its measures there are NaN. Are the series explosive or constant?"
             )
         else:
-            yield f"{name} has undefined replications in {_cells(len(cells))}, at most {worst}."
+            yield f"{name} has undefined replications in {where}, at most {worst}."
 
 
 def _of_precision(study: Study, rows: Rows) -> Iterator[str]:
     if short := [cell for cell in rows if shortfall(rows[cell], study.design) > 1]:
         yield (
-            f"{_cells(len(short))} reached the cap of {study.design.replications:,} replications "
-            f"before target_mcse = {study.design.target_mcse:g}, first {describe(short[0].values)}."
+            f"{counted(len(short), 'cell')} reached the cap of {study.design.replications:,} "
+            f"replications before target_mcse = {study.design.target_mcse:g}, first "
+            f"{describe(short[0].values)}."
         )
 
 
@@ -104,8 +98,9 @@ def _of_doubts(rows: Rows) -> Iterator[str]:
         names = list(dict.fromkeys(f"{row.measure} of {row.statistic}" for _, row, _ in found_at))
         cell, _, detail = found_at[0]
         count = len({each for each, _, _ in found_at})
-        place = f"in {_cells(count)}, first at" if count > 1 else "at"
-        yield f"{_names(names)}: {problem}, {place} {describe(cell.values)} ({detail}). {remedy}"
+        place = f"in {counted(count, 'cell')}, first at" if count > 1 else "at"
+        listed = some_of(names, _MOST_NAMES)
+        yield f"{listed}: {problem}, {place} {describe(cell.values)} ({detail}). {remedy}"
 
 
 _NOT_DISCRETE = f"it needs a discrete result, such as a lag, with at most {MOST_VALUES:,} values."
@@ -115,15 +110,16 @@ def _of_frequencies(study: Study, rows: Rows) -> Iterator[str]:
     """`frequency` passes over a result that is not discrete, which only the draws show."""
     if not any(measure.name == Frequency.name for measure in study.measures or ()):
         return
-    counted = {r.statistic for found in rows.values() for r in found if r.measure == Frequency.name}
+    tallied = {r.statistic for found in rows.values() for r in found if r.measure == Frequency.name}
     missed: dict[str, Cell] = {}
     for cell, found in rows.items():
         for label in cell.outputs:
             asked = {each.name for each in measures_of(subject_of(cell, label), study.measures)}
             given = {row.measure for row in found if row.statistic == label}
-            is_expected = label in counted or not counted or not given
+            is_expected = label in tallied or not tallied or not given
             if Frequency.name in asked - given and is_expected:
                 missed.setdefault(label, cell)
     if missed:
         place = describe(next(iter(missed.values())).values)
-        yield f"There is no frequency of {_names(list(missed))}, first at {place}: {_NOT_DISCRETE}"
+        listed = some_of(missed, _MOST_NAMES)
+        yield f"There is no frequency of {listed}, first at {place}: {_NOT_DISCRETE}"
