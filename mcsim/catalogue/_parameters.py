@@ -16,7 +16,7 @@ from mcsim._messages import warn
 
 REQUIRED: object = inspect.Parameter.empty
 _SCALARS: dict[type, str] = {float: "float", int: "int", bool: "bool", str: "str"}
-_FLAGS = {"yes": True, "on": True, "no": False, "off": False}
+FLAG_WORDS = {"yes": True, "on": True, "no": False, "off": False}
 
 
 @dataclass(frozen=True)
@@ -153,12 +153,12 @@ def _int(value: object) -> int:
 
 
 def _is_flag_word(value: object) -> bool:
-    return isinstance(value, str) and value.lower() in _FLAGS
+    return isinstance(value, str) and value.lower() in FLAG_WORDS
 
 
 def _bool(value: object) -> bool:
     if _is_flag_word(value):
-        return _FLAGS[str(value).lower()]
+        return FLAG_WORDS[str(value).lower()]
     if not isinstance(value, bool | np.bool_):
         raise TypeError
     return bool(value)

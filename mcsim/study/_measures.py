@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from mcsim._errors import ConfigError, suggest
-from mcsim.catalogue._parameters import brief
+from mcsim.catalogue._parameters import FLAG_WORDS, brief
 from mcsim.measures._definition import Definition
 from mcsim.measures._quantity import Stored
 from mcsim.measures._registry import BUILTIN, available, find, rate_names
@@ -16,7 +16,6 @@ RATES = rate_names()
 MOST_LEVELS = 10_000
 #: A simulated null has as many replications as the cell that uses it, and at least these.
 LEAST_NULL_DRAWS = 10_000
-_SWITCHES = {"yes": True, "on": True, "no": False, "off": False}
 
 
 class Measure(NamedTuple):
@@ -57,7 +56,7 @@ def _definition(reference: object) -> Definition:
 def _read_one(definition: Definition, levels: object) -> list[Measure]:
     key = f"measures.{definition.name}"
     if isinstance(levels, str):
-        levels = _SWITCHES.get(levels.lower(), levels)
+        levels = FLAG_WORDS.get(levels.lower(), levels)
     if levels is False:
         return []
     if levels is True or levels in (None, [], {}):
