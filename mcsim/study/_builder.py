@@ -7,11 +7,12 @@ from typing import TypeGuard
 
 from mcsim._errors import ConfigError, suggest
 from mcsim.catalogue._binding import Binder, Bound
-from mcsim.catalogue._definition import Definition, Kind
+from mcsim.catalogue._definition import Definition
 from mcsim.catalogue._parameters import REQUIRED, Parameter, brief, plain, within
 from mcsim.study._cell import Cell, Output
 from mcsim.study._expressions import Scope, resolve, resolve_options, variables
 from mcsim.study._grid import Point
+from mcsim.study._groups import SOURCE_KINDS
 from mcsim.study._outputs import NullUse, OutputBuilder
 from mcsim.study._source import Source, read_break
 from mcsim.study._spec import (
@@ -27,7 +28,6 @@ from mcsim.study._statistic_keys import asks_for_bootstrap
 
 MOST_STEPS = 10**7
 SIZE = Parameter("n", REQUIRED, "int", (within(1, MOST_STEPS),))
-_SOURCES: dict[str, Kind] = {"process": "process", "innovations": "law"}
 
 
 class CellBuilder:
@@ -44,8 +44,8 @@ class CellBuilder:
         self.seed, self.common = seed, common
         self.statistics = read_statistics(config.get("statistics"))
         #: The grid keys that some cell had a use for, and all that one could have had.
-        self.used = {"n", "label", *_SOURCES} | variables(list(config.values()))
-        self.usable = {"n", "label", *_SOURCES}
+        self.used = {"n", "label", *SOURCE_KINDS} | variables(list(config.values()))
+        self.usable = {"n", "label", *SOURCE_KINDS}
         self._binder = Binder(compile)
         self._outputs = OutputBuilder(self._binder, folder, seed, null_use, config.get("measures"))
 
@@ -53,7 +53,7 @@ class CellBuilder:
         """The cell at a point of the grid. It shows a value for each of `keys`."""
         process, law = (
             read_spec(kind, point.get(key, self.config.get(key)), key)
-            for key, kind in _SOURCES.items()
+            for key, kind in SOURCE_KINDS.items()
         )
         n, scope = self._size_and_scope(process, point)
         source, shown = self._source(process, law, n, point, scope)
@@ -167,4 +167,6 @@ def _display(key: str, point: Point, shown: Mapping[str, object]) -> object:
     """A number is shown in its parameter's type, anything else as it was written."""
     value, effective = point.get(key), shown.get(key)
     both_numbers = isinstance(value, numbers.Real) and isinstance(effective, numbers.Real)
-    return show(plain(effective if key not in point or key in _SOURCES or both_numbers else value))
+    return show(
+        plain(effective if key not in point or key in SOURCE_KINDS or both_numbers else value)
+    )

@@ -15,9 +15,10 @@ from mcsim.measures._registry import available as available_measures
 from mcsim.study._overrides import Override
 from mcsim.study._yaml import Keys, read_text, read_yaml
 
-_KINDS: dict[str, Kind] = {"process": "process", "innovations": "law"}
+#: The keys that say how the series are made, with the kind of definition that each names.
+SOURCE_KINDS: dict[str, Kind] = {"process": "process", "innovations": "law"}
 #: The groups that are also keys of a study.
-_OWN_KEYS = (*_KINDS, "measures", "statistics", "grid")
+_OWN_KEYS = (*SOURCE_KINDS, "measures", "statistics", "grid")
 
 
 def option_file(group: str, option: object, folders: Sequence[Path]) -> Path | None:
@@ -94,7 +95,7 @@ def with_glob_expanded(override: Override, folders: Sequence[Path]) -> Override:
 def with_option_files(override: Override, folders: Sequence[Path]) -> Override:
     """The override with the contents of each group file that it names."""
     # A shipped process or law keeps its name for now: a function of the user's may have it too.
-    own = folders[:-1] if override.key in _KINDS else folders
+    own = folders[:-1] if override.key in SOURCE_KINDS else folders
 
     def load(option: object) -> object:
         file = option_file(override.key, option, own)
@@ -122,7 +123,7 @@ def with_named_options(keys: Keys, folders: Sequence[Path]) -> Keys:
         if isinstance(given, list):
             return [spell(group, each) for each in given]
         name = given.get("name") if isinstance(given, Mapping) else given
-        if not isinstance(name, str) or name in available(_KINDS[group]):
+        if not isinstance(name, str) or name in available(SOURCE_KINDS[group]):
             return given
         if (group, name) not in known:
             known[group, name] = _spelled_out(group, name, folders)
@@ -133,9 +134,9 @@ def with_named_options(keys: Keys, folders: Sequence[Path]) -> Keys:
             return [within(each) for each in part]
         if not isinstance(part, dict):
             return part
-        return part | {group: spell(group, part[group]) for group in _KINDS if group in part}
+        return part | {group: spell(group, part[group]) for group in SOURCE_KINDS if group in part}
 
-    spelled = keys | {group: spell(group, keys[group]) for group in _KINDS if group in keys}
+    spelled = keys | {group: spell(group, keys[group]) for group in SOURCE_KINDS if group in keys}
     spelled |= {key: within(keys[key]) for key in ("grid", "cells", "null_cell") if key in keys}
     if "measures" in keys:
         spelled["measures"] = _measures(keys["measures"], folders)
