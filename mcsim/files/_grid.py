@@ -68,8 +68,6 @@ def frame_of_columns(columns: Iterable[pa.Array], first_row: int = 1) -> pd.Data
     return cells.set_axis(pd.RangeIndex(first_row, first_row + len(cells)))
 
 
-def frame_of_rows(rows: Sequence[Sequence[str]], first_row: int = 1) -> pd.DataFrame:
+def frame_of_rows(rows: Sequence[Sequence[str]]) -> pd.DataFrame:
     columns = zip_longest(*rows, fillvalue="")
-    return frame_of_columns(
-        (trimmed(pa.array(each, pa.large_string())) for each in columns), first_row
-    )
+    return frame_of_columns(trimmed(pa.array(each, pa.large_string())) for each in columns)
