@@ -20,22 +20,22 @@ _WATCHES: weakref.WeakKeyDictionary[Stage, Watch] = weakref.WeakKeyDictionary()
 
 
 @contextmanager
-def running(name: str) -> Iterator[list[warnings.WarningMessage]]:
+def running() -> Iterator[list[warnings.WarningMessage]]:
     """Surrounds every call of a user's function from Python, and collects its warnings."""
     with _PYTHON, np.errstate(all="ignore"), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         warnings.simplefilter("ignore", ResourceWarning)  # As Python itself does.
-        outer, _THREAD.name = getattr(_THREAD, "name", None), name
+        outer, _THREAD.is_inside = inside_python(), True
         try:
             with showing_crashes():
                 yield caught
         finally:
-            _THREAD.name = outer
+            _THREAD.is_inside = outer
 
 
 def inside_python() -> bool:
     """Whether a user's function is the caller. Other threads could not run Python code now."""
-    return getattr(_THREAD, "name", None) is not None
+    return getattr(_THREAD, "is_inside", False)
 
 
 def watch_of(stage: Stage) -> Watch:
@@ -53,7 +53,7 @@ def in_python(
     """
     assert stage.target is not None
     name = stage.kernel.name
-    with running(name) as caught:
+    with running() as caught:
         watch = watch_of(stage)
         results = watch.run(stage, lanes, first)
     start = 0 if stage.gives == "series" else column

@@ -89,7 +89,7 @@ def _shared(stage: Stage, budget: Budget, arguments: dict[str, object]) -> Recor
 
 def _trace(stage: Stage, budget: Budget, arguments: dict[str, object]) -> Record | CannotTrace:
     kernel = stage.kernel
-    with running(kernel.name), generators_restored(kernel.function) as generators:
+    with running(), generators_restored(kernel.function) as generators:
         try:
             record = trace(kernel.function, arguments, budget)
         except CannotTrace as error:

@@ -45,7 +45,7 @@ class Trial:
         stage, results = self._stage, []
         with self._aside():
             for first, count in self._groups():
-                with running(stage.kernel.name):
+                with running():
                     results += watch_of(stage).run(stage, list(range(count)), first)
         values, messages = zip(*results, strict=True)
         return np.column_stack(values), np.array([bool(message) for message in messages])
@@ -56,7 +56,7 @@ class Trial:
         found, left = np.empty_like(expected), np.empty_like(raised)
         with self._aside() as target:
             for first, count in self._groups():
-                with running(stage.kernel.name):
+                with running():
                     done = ENTRY(stage.address)(stage.slots.ctypes.data, first, 0, count)
                 found[:, first : first + count] = target[:, :count]
                 left[first : first + count] = False if done else stage.failed[:count]
@@ -78,7 +78,7 @@ class Trial:
         """What to tell the user of a function that seeds a generator by itself."""
         with self._aside():
             next(self._groups())
-            with running(self._stage.kernel.name):
+            with running():
                 return seed_warning(self._stage)
 
     def _groups(self) -> Iterator[tuple[int, int]]:
