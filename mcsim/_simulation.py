@@ -9,7 +9,7 @@ from pathlib import Path
 from mcsim._errors import StoreError
 from mcsim._messages import notice, warn
 from mcsim.engine._progress import progress_bar
-from mcsim.engine._reuse import check_stored
+from mcsim.engine._reuse import check_stored, own_code
 from mcsim.engine._schedule import missing_spans, missing_tallies, null_totals
 from mcsim.engine._span import Finished, Span
 from mcsim.engine._workers import Workers
@@ -130,8 +130,7 @@ def _unchecked(wanted: Sequence[Span], store: Store) -> set[str]:
         key
         for span in wanted
         for key, statistic in span.statistics.items()
-        for bound in (span.source.law, span.source.process, statistic)
-        if not bound.definition.builtin
+        if own_code(span.source, statistic)
     }
     return own - store.keys()
 

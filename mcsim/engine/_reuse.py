@@ -119,13 +119,14 @@ class _Check:
         yield 0, min(leading, total)
         is_finite = np.isfinite(stored[0])
         places = {int(np.argmin(is_finite))}
-        if _own_code(self._source, self._statistics[key]):
+        if own_code(self._source, self._statistics[key]):
             places.add(int(np.argmin(np.where(is_finite, stored[0], np.inf))))
             places.add(int(np.argmax(np.where(is_finite, stored[0], -np.inf))))
         yield from ((place, 1) for place in sorted(places) if place >= leading)
 
 
-def _own_code(source: Source, statistic: Bound) -> frozenset[Definition]:
+def own_code(source: Source, statistic: Bound) -> frozenset[Definition]:
+    """The user's functions that these draws depend on."""
     bounds = [source.law, source.process, statistic]
     if statistic.bootstrap:
         bounds.append(statistic.bootstrap.scheme)
@@ -144,9 +145,9 @@ def _groups(wanted: Mapping[str, tuple[Source, Bound]]) -> list[Group]:
 def _stale(outcomes: Mapping[str, Outcome], wanted: Mapping[str, tuple[Source, Bound]]) -> set[str]:
     """Code that has changed in one cell is not trusted in another, whose sample may miss it."""
     different = {key for key in outcomes if outcomes[key] == "different"}
-    suspects = {_own_code(*wanted[key]) for key in different} - {frozenset()}
+    suspects = {own_code(*wanted[key]) for key in different} - {frozenset()}
     return different | {
-        key for key in outcomes if any(each <= _own_code(*wanted[key]) for each in suspects)
+        key for key in outcomes if any(each <= own_code(*wanted[key]) for each in suspects)
     }
 
 

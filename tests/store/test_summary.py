@@ -267,3 +267,22 @@ def test_a_bin_that_the_pilot_could_not_foresee_is_flagged():
     rng = np.random.default_rng(1)
     values = np.concatenate([rng.uniform(size=PILOT), 1e6 + rng.uniform(size=5000) / 1000])
     assert "too coarse" in coarse_histogram(tallied(values), values[-1]).problem
+
+
+@pytest.mark.slow
+def test_tallies_that_no_draws_can_check_are_not_reused_for_a_users_scheme(as_a_user):
+    @mcsim.bootstrap
+    def tilted(y, rng):
+        return rng.permutation(y) + float(Path("slope.txt").read_text()) * np.arange(len(y))
+
+    test = {"name": "dickey_fuller_demeaned", "bootstrap": {"name": "tilted", "draws": 19}}
+    study = {"process": "dar", "n": 20, "statistics": test, "store": "summary", "n_jobs": 1}
+    study["replications"] = PILOT + 1000
+    Path("slope.txt").write_text("0")
+    first = run(study, output="run").summary
+    Path("slope.txt").write_text("5")
+    for part in Path("run/parts").glob("*.part"):
+        part.unlink()
+    fresh = run(study).summary
+    assert not fresh.equals(first)
+    assert_frame_equal(run(study, output="run").summary, fresh, check_exact=True)
